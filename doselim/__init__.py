@@ -1,0 +1,19 @@
+"""An epidemic model in which vaccine and treatment can run out.
+
+The names below are the public API. Everything else in the package is private.
+"""
+
+from doselim.api import find_equilibria, simulate, simulate_ensemble, sweep
+from doselim.model.document import load_scenario
+from doselim.model.errors import InputError
+from doselim.model.scenario import Scenario
+
+__all__ = [
+    "InputError",
+    "Scenario",
+    "find_equilibria",
+    "load_scenario",
+    "simulate",
+    "simulate_ensemble",
+    "sweep",
+]

@@ -1,0 +1,1 @@
+"""Results: time series, equilibria, ensembles and sweeps."""

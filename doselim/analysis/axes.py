@@ -1,0 +1,160 @@
+"""What a map can vary: any numeric setting, or a quantity derived from several."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from doselim.i18n import N_, _
+from doselim.model.errors import InputError, quote, suggest
+from doselim.model.problem import problem_of
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import DAYS_A_YEAR, Scenario
+from doselim.model.settings import Setting, linear, logarithmic
+from doselim.model.supply import MOST_DOSES, Stocked
+
+_SHARE = Setting(
+    N_("Treatment's share of doses"),
+    N_("The share of all doses that are treatment."),
+    valid=(0, 1),
+    slider=linear(0, 1, 0.01),
+    share=True,
+)
+DERIVED_AXES = {
+    "coverage": Setting(
+        N_("Doses as a share of the population"),
+        N_("Vaccine and treatment doses together, divided by the population."),
+        valid=(0, MOST_DOSES),
+        slider=linear(0, 0.1, 0.001),
+        share=True,
+    ),
+    "treatment_share": _SHARE,
+    "budget": Setting(
+        N_("Budget"),
+        N_("The cost of all doses, at the scenario's prices."),
+        valid=(0, 1e18),
+        slider=linear(0, 50_000, 500),
+    ),
+    "treatment_budget_share": replace(
+        _SHARE,
+        label=N_("Treatment's share of the budget"),
+        help=N_("The share of the budget that is spent on treatment."),
+    ),
+    "cost_ratio": Setting(
+        N_("Cost of treatment over cost of vaccine"),
+        N_("The price of treatment changes; the budget and its split stay."),
+        valid=(1e-6, 1e6),
+        slider=logarithmic(1, 100),
+    ),
+}
+_AMOUNTS = {f"{product}.supply.{x}" for product in PRODUCTS for x in ("initial", "total", "max_per_day")}
+_SAME_QUANTITY = (
+    {"coverage", "budget"},
+    {"treatment_share", "treatment_budget_share"},
+    {"cost_ratio", "treatment.cost"},
+)
+
+
+def axes_of(scenario: Scenario) -> dict[str, Setting]:
+    return {**DERIVED_AXES, **{path: setting for path, setting, _value in scenario.settings()}}
+
+
+class Axes:
+    """Places a scenario at given values of one or two axes."""
+
+    def __init__(self, scenario: Scenario, names: Sequence[str]) -> None:
+        known = axes_of(scenario)
+        for name in names:
+            if not isinstance(name, str) or name not in known:
+                sentence = _("{name} is not an axis of this scenario. {hint}")
+                raise InputError(sentence.format(name=quote(name), hint=suggest(name, known)))
+        chosen = set(names)
+        overwritten = chosen & _AMOUNTS and chosen & DERIVED_AXES.keys()
+        if len(chosen) < len(names) or chosen in _SAME_QUANTITY or overwritten:
+            sentence = _("{first} and {second} set the same thing. Choose another axis.")
+            raise InputError(sentence.format(first=names[0], second=names[1]))
+        self.names, self.settings = names, [known[name] for name in names]
+        self._scenario = scenario
+
+    def place(self, values: Sequence[float]) -> Scenario:
+        """The scenario at this point. Raises InputError if that is not a valid one."""
+        scenario, derived = self._scenario, {}
+        for name, setting, value in zip(self.names, self.settings, values, strict=True):
+            checked = setting.check(value, name)
+            if name in DERIVED_AXES:
+                derived[name] = float(value)
+            else:
+                scenario = scenario.put(name, checked)
+        scenario = scenario.consistent()
+        return _allocate(scenario, derived) if derived else scenario
+
+
+def position(scenario: Scenario) -> dict[str, float]:
+    """Where the scenario lies on each derived axis."""
+    vaccine, treatment = (_doses_of(scenario, product) for product in PRODUCTS)
+    on_treatment = treatment * scenario.treatment.cost
+    budget = vaccine * scenario.vaccine.cost + on_treatment
+    return {
+        "coverage": (vaccine + treatment) / scenario.population.size,
+        "treatment_share": treatment / (vaccine + treatment) if treatment else 0.0,
+        "budget": budget,
+        "treatment_budget_share": on_treatment / budget if treatment else 0.0,
+        "cost_ratio": scenario.treatment.cost / scenario.vaccine.cost,
+    }
+
+
+def _allocate(scenario: Scenario, chosen: Mapping[str, float]) -> Scenario:
+    """Set both products' doses. What no axis sets is kept, in the terms of the axis that is."""
+    at = {**position(scenario), **chosen}
+    if "cost_ratio" in chosen:
+        scenario = scenario.put("treatment.cost", at["cost_ratio"] * scenario.vaccine.cost)
+    c_V, c_T = scenario.vaccine.cost, scenario.treatment.cost
+    in_money = not chosen.keys() & {"coverage", "treatment_share"}
+
+    share = at["treatment_share"]
+    if in_money or "treatment_budget_share" in chosen:
+        spent = at["treatment_budget_share"]
+        share = spent / c_T / (spent / c_T + (1 - spent) / c_V)
+    total = at["coverage"] * scenario.population.size
+    if in_money or "budget" in chosen:
+        total = at["budget"] / (share * c_T + (1 - share) * c_V)
+    if total > MOST_DOSES:
+        raise InputError(_("This comes to more doses than a scenario can hold."))
+    return with_doses(with_doses(scenario, "vaccine", total * (1 - share)), "treatment", total * share)
+
+
+def _doses_of(scenario: Scenario, product: str) -> float:
+    supply = getattr(scenario, product).supply
+    if isinstance(supply, Stocked):
+        return supply.planned_doses(scenario.horizon_days)
+    return _yearly_demand(scenario, product)
+
+
+def with_doses(scenario: Scenario, product: str, doses: float) -> Scenario:
+    """Scale a supply to this many doses.
+
+    An unlimited supply has no amount, so its rates are set instead: to those at which the
+    starting state would use the doses in a year.
+    """
+    supply = getattr(scenario, product).supply
+    if isinstance(supply, Stocked):
+        scaled = supply.with_planned_doses(doses, scenario.horizon_days)
+        return scenario.put(f"{product}.supply", scaled)
+    if product == "treatment":
+        scenario = scenario.put("treatment.rate.max", 1.0)
+    demand = _yearly_demand(scenario, product)
+    if doses and not demand:
+        problem = _("Nobody would be given these doses at the start, so they set no rate.")
+        raise InputError(problem, f"{product}.supply")
+    scale = doses / demand if doses else 0.0
+    if product == "treatment":
+        return scenario.put_checked("treatment.rate.max", scale)
+    vaccine = scenario.vaccine
+    scenario = scenario.put("vaccine.newborns.max", min(vaccine.newborns.max * scale, 1.0))
+    return scenario.put_checked("vaccine.routine.max", vaccine.routine.max * scale)
+
+
+def _yearly_demand(scenario: Scenario, product: str) -> float:
+    problem = problem_of(scenario)
+    model, (S, _L, I, *_rest) = problem.dynamics, problem.start
+    if product == "treatment":
+        return DAYS_A_YEAR * model.g.max * I
+    return DAYS_A_YEAR * (model.p.max * model.rates.b + model.v.max * S)

@@ -1,0 +1,40 @@
+"""The public calls. Each takes a `Scenario`, or whatever `load_scenario` takes."""
+
+from collections.abc import Iterable
+
+from doselim.analysis import equilibria, simulation
+from doselim.analysis.ensemble import Ensemble
+from doselim.analysis.sweeps import Grid, Sweep
+from doselim.backend.cache import ResultCache
+from doselim.backend.work import ensemble_work, sweep_work
+from doselim.model.document import ScenarioSource, load_scenario, with_ensemble
+
+_cache = ResultCache()
+
+
+def simulate(scenario: ScenarioSource) -> simulation.Simulation:
+    """Solve the equations, and the same scenario with no doses."""
+    return simulation.simulate(load_scenario(scenario))
+
+
+def simulate_ensemble(
+    scenario: ScenarioSource, runs: int | None = None, seed: int | None = None
+) -> Ensemble:
+    """Run the exact Markov chain many times. `runs` and `seed` default to the scenario's."""
+    return ensemble_work(with_ensemble(load_scenario(scenario), runs, seed)).result(_cache)
+
+
+def find_equilibria(scenario: ScenarioSource) -> list[equilibria.Equilibrium]:
+    """Every equilibrium with its stability, ordered by the number of people with symptoms."""
+    return equilibria.find_equilibria(load_scenario(scenario))
+
+
+def sweep(
+    scenario: ScenarioSource,
+    x: tuple[str, Iterable[float]],
+    y: tuple[str, Iterable[float]] | None = None,
+    outcome: str = "case_reduction",
+) -> Sweep:
+    """One outcome at every combination of values of one or two axes."""
+    grid = Grid.checked(load_scenario(scenario), [x] if y is None else [x, y], outcome)
+    return sweep_work(grid).result(_cache)

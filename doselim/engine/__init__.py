@@ -1,0 +1,1 @@
+"""The numba kernels and their plain Python wrappers."""

@@ -1,0 +1,51 @@
+"""Peaks and threshold crossings inside one step, located on its interpolant."""
+
+from doselim.engine.jit import inlined, routine
+from doselim.engine.steppers import interpolate
+from doselim.model.closed_forms import Floats
+
+NOWHERE = 2.0
+"""A position past the end of the step."""
+
+_HALVINGS = 40
+
+
+@inlined
+def _slope(c: Floats, theta: float) -> float:
+    rest = 1 - theta
+    inner = c[2] + theta * (c[3] + rest * c[4])
+    slope: float = c[1] + (rest - theta) * inner + theta * rest * (c[3] + (rest - theta) * c[4])
+    return slope
+
+
+@routine
+def turning_point(c: Floats, end: float) -> float:
+    """Where the variable turns before `end`, or `end` if it does not."""
+    rising = _slope(c, 0.0) > 0
+    if (_slope(c, end) > 0) == rising:
+        return end
+    low, high = 0.0, end
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        if (_slope(c, middle) > 0) == rising:
+            low = middle
+        else:
+            high = middle
+    return high
+
+
+@routine
+def crossing(c: Floats, end: float, level: float, direction: float) -> float:
+    """The first position just past `level`, going up (+1) or down (−1), or NOWHERE."""
+    turn = turning_point(c, end)
+    for low, high in ((0.0, turn), (turn, end)):
+        before = direction * (interpolate(c, low) - level)
+        if before <= 0 < direction * (interpolate(c, high) - level):
+            for _ in range(_HALVINGS):
+                middle = (low + high) / 2
+                if direction * (interpolate(c, middle) - level) > 0:
+                    high = middle  # noqa: PLW2901
+                else:
+                    low = middle  # noqa: PLW2901
+            return high
+    return NOWHERE

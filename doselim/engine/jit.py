@@ -1,0 +1,95 @@
+"""How kernels are compiled, and where the machine code is kept.
+
+numba's own cache goes stale when a callee in another file changes, and raises when its folder
+is read-only or damaged. This one is keyed by every source file that a kernel can depend on,
+and treats any fault as a miss.
+"""
+
+import hashlib
+import logging
+import os
+import pickle
+import shutil
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import caching, compiler, serialize
+from numba.extending import register_jitable
+
+from doselim.storage import cache_folder, seal, source_digest, unseal
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_log = logging.getLogger(__name__)
+_register: Any = register_jitable
+_UNUSED_SECONDS = 30 * 86_400
+
+# Kernels never allocate, so reference counting (_nrt) would be pure overhead. "contract" allows
+# fused multiply-adds but no reordering, which would let the chain fire a flow whose rate is zero.
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+
+compile_listeners: list[Callable[[], None]] = []
+"""Called before a kernel is compiled, so that a front end can explain the wait."""
+
+
+def kernel(function: Function) -> Function:
+    """An entry point, called from Python. It releases the GIL and is cached on disk."""
+    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = _KernelCache(function.__name__)
+    return cast(Function, dispatcher)
+
+
+def routine(function: Function) -> Function:
+    """A function that kernels call. Called from Python, it stays plain Python."""
+    return cast(Function, _register(**_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A routine that is always inlined, so that a loop around it can be vectorised."""
+    return cast(Function, _register(forceinline=True, **_OPTIONS)(function))
+
+
+class _KernelCache(caching.NullCache):
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        key = repr((signature, codegen.magic_tuple(), numba.__version__, sys.version))
+        folder = cache_folder("kernels") / source_digest("model", "engine")
+        return folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        try:
+            # Machine code is as trusted as a pickle; the folder is private to the user.
+            payload = pickle.loads(unseal(self._path(sig, target_context.codegen()).read_bytes()))
+            result_type: Any = compiler.CompileResult
+            return result_type._rebuild(target_context, *payload)
+        except Exception as error:
+            _log.debug("compiling %s: %s", self._name, error)
+        for listener in compile_listeners:
+            listener()
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        try:
+            path = self._path(sig, cres.codegen)
+            path.parent.mkdir(exist_ok=True)
+            partial = path.with_suffix(f".{os.getpid()}")
+            dumps: Any = serialize.dumps
+            partial.write_bytes(seal(dumps(cres._reduce())))
+            partial.replace(path)
+            for version in path.parent.parent.iterdir():
+                if time.time() - version.stat().st_mtime > _UNUSED_SECONDS:
+                    shutil.rmtree(version, ignore_errors=True)
+        except Exception as error:
+            _log.debug("could not keep %s: %s", self._name, error)

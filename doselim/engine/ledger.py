@@ -1,0 +1,64 @@
+"""Ordering and receiving one product's shipments. The equations and the chain share these rules.
+
+A ledger is a row of the four numbers below. `days` holds each shipment's arrival, and is filled
+in as reactive orders are placed.
+"""
+
+from doselim.engine.jit import inlined, routine
+from doselim.model.closed_forms import Floats, Rates
+from doselim.model.problem import NEVER, OrderRule
+
+ORDERED, ARRIVED, LAST_ORDER, DIPPED = range(4)
+LEDGER_SIZE = 4
+
+
+@inlined
+def trigger_level(rule: OrderRule, rates: Rates) -> float:
+    """The L at which new cases, πεL, reach the threshold."""
+    if rule.threshold == 0:
+        return -1.0
+    # A hair lower, so that rounding cannot hide a whole L that meets the threshold exactly.
+    return rule.threshold / (rates.pi * rates.epsilon) * (1 - 1e-15)
+
+
+@inlined
+def _earliest_order(rule: OrderRule, ledger: Floats) -> float:
+    if ledger[ORDERED] >= rule.batches:
+        return NEVER
+    if ledger[ORDERED] == 0:
+        return 0.0
+    wait = min(rule.interval, rule.min_gap) if ledger[DIPPED] else rule.interval
+    return float(ledger[LAST_ORDER] + wait)
+
+
+@routine
+def place_orders(
+    rule: OrderRule, ledger: Floats, days: Floats, t: float, above_threshold: bool
+) -> tuple[float, float]:
+    """Order whatever is due at t.
+
+    Returns the next day that needs attention, and the crossing of the threshold that would need
+    it sooner: +1 for a rise, −1 for a fall, 0 for neither.
+    """
+    if not above_threshold:
+        ledger[DIPPED] = 1
+    while above_threshold and _earliest_order(rule, ledger) <= t:
+        days[int(ledger[ORDERED])] = t + rule.delay
+        ledger[ORDERED] += 1
+        ledger[LAST_ORDER], ledger[DIPPED] = t, 0
+    earliest = _earliest_order(rule, ledger)
+    if earliest <= t:
+        return NEVER, 1.0
+    return earliest, -1.0 if earliest < NEVER and not ledger[DIPPED] else 0.0
+
+
+@inlined
+def next_arrival(ledger: Floats, days: Floats) -> float:
+    return float(days[int(ledger[ARRIVED])])
+
+
+@inlined
+def receive(ledger: Floats, doses: Floats) -> float:
+    """Mark the next shipment as arrived, and return its doses."""
+    ledger[ARRIVED] += 1
+    return float(doses[int(ledger[ARRIVED]) - 1])

@@ -1,0 +1,170 @@
+"""One step of each method: Dormand–Prince 5(4), and RODAS 4(3) where the equations are stiff.
+
+The coefficients are those of Hairer and Wanner, Solving Ordinary Differential Equations I and II.
+Both methods conserve people and doses to rounding, and both leave the same kind of interpolant.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from doselim.engine.equations import SIZE, STATE_SIZE, derivative
+from doselim.engine.jit import inlined, routine
+from doselim.model.closed_forms import Floats
+from doselim.model.problem import Dynamics
+
+
+def _triangle(*rows: list[float]) -> Floats:
+    return np.array([row + [0.0] * (len(rows) - len(row)) for row in rows])
+
+
+DOPRI_A = _triangle(
+    [],
+    [1 / 5],
+    [3 / 40, 9 / 40],
+    [44 / 45, -56 / 15, 32 / 9],
+    [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
+    [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
+    [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+)
+DOPRI_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+DOPRI_DENSE = np.array(
+    [
+        -12715105075 / 11282082432,
+        0,
+        87487479700 / 32700410799,
+        -10690763975 / 1880347072,
+        701980252875 / 199316789632,
+        -1453857185 / 822651844,
+        69997945 / 29380423,
+    ]
+)
+
+RODAS_GAMMA = 0.25
+_RODAS_FIFTH = [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950]
+RODAS_A = _triangle(
+    [],
+    [1.544],
+    [0.9466785280815826, 0.2557011698983284],
+    [3.314825187068521, 2.896124015972201, 0.9986419139977817],
+    _RODAS_FIFTH,
+    [*_RODAS_FIFTH, 1.0],
+)
+RODAS_C = _triangle(
+    [],
+    [-5.6688],
+    [-2.430093356833875, -0.2063599157091915],
+    [-0.1073529058151375, -9.594562251023355, -20.47028614809616],
+    [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.70890893206160],
+    [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
+)  # fmt: skip
+RODAS_DENSE = np.array([
+    [10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662],
+    [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872],
+])  # fmt: skip
+
+
+class Workspace(NamedTuple):
+    y: Floats
+    """The state and the tallies at the start of the step."""
+    slope: Floats
+    """The derivative at y."""
+    end: Floats
+    error: Floats
+    stages: Floats
+    dense: Floats
+    """For each variable, the coefficients that `interpolate` takes."""
+    jacobian: Floats
+    factors: Floats
+
+
+def new_workspace() -> Workspace:
+    y, slope, end, error = np.zeros((4, SIZE))
+    matrices = (7, SIZE), (SIZE, 5), (STATE_SIZE, SIZE), (STATE_SIZE, STATE_SIZE)
+    return Workspace(y, slope, end, error, *(np.zeros(shape) for shape in matrices))
+
+
+@inlined
+def interpolate(c: Floats, theta: float) -> float:
+    """One variable, a fraction theta of the way through the step."""
+    rest = 1 - theta
+    value: float = c[0] + theta * (c[1] + rest * (c[2] + theta * (c[3] + rest * c[4])))
+    return value
+
+
+@inlined
+def _combine(weights: Floats, count: int, stages: Floats, i: int) -> float:
+    total = 0.0
+    for earlier in range(count):
+        total += weights[earlier] * stages[earlier, i]
+    return total
+
+
+@routine
+def explicit_step(model: Dynamics, w: Workspace, h: float) -> None:
+    """Fill `end`, `error` and `dense`. The last stage is the derivative at `end`."""
+    y, k, end, dense = w.y, w.stages, w.end, w.dense
+    for i in range(SIZE):
+        k[0, i] = w.slope[i]
+    for stage in range(1, 7):
+        for i in range(STATE_SIZE):
+            end[i] = y[i] + h * _combine(DOPRI_A[stage], stage, k, i)
+        derivative(model, end, k[stage])
+    for i in range(SIZE):
+        change = h * _combine(DOPRI_A[6], 6, k, i)
+        end[i] = y[i] + change
+        w.error[i] = h * _combine(DOPRI_ERROR, 7, k, i)
+        bend = h * k[0, i] - change
+        dense[i, 0], dense[i, 1], dense[i, 2] = y[i], change, bend
+        dense[i, 3] = change - h * k[6, i] - bend
+        dense[i, 4] = h * _combine(DOPRI_DENSE, 7, k, i)
+
+
+@routine
+def implicit_step(model: Dynamics, w: Workspace, h: float) -> None:
+    """As `explicit_step`. `jacobian` must be that at y."""
+    y, k, end, dense = w.y, w.stages, w.end, w.dense
+    _factorise(w.jacobian, 1 / (RODAS_GAMMA * h), w.factors)
+    for stage in range(6):
+        for i in range(STATE_SIZE):
+            end[i] = y[i] + _combine(RODAS_A[stage], stage, k, i)
+        derivative(model, end, k[stage])
+        for i in range(SIZE):
+            k[stage, i] += _combine(RODAS_C[stage], stage, k, i) / h
+        _solve(w.jacobian, w.factors, RODAS_GAMMA * h, k[stage])
+    for i in range(SIZE):
+        change = _combine(RODAS_A[5], 5, k, i) + k[5, i]
+        end[i] = y[i] + change
+        w.error[i] = k[5, i]
+        dense[i, 0], dense[i, 1], dense[i, 4] = y[i], change, 0.0
+        dense[i, 2] = _combine(RODAS_DENSE[0], 5, k, i)
+        dense[i, 3] = _combine(RODAS_DENSE[1], 5, k, i)
+    derivative(model, end, k[6])
+
+
+@inlined
+def _factorise(jacobian: Floats, shift: float, lu: Floats) -> None:
+    # No pivoting: swapping rows would leak rounding from S, at 1e5, into I, at 1e-60.
+    for i in range(STATE_SIZE):
+        for j in range(STATE_SIZE):
+            lu[i, j] = -jacobian[j, i]
+        lu[i, i] += shift
+    for pivot in range(STATE_SIZE):
+        for i in range(pivot + 1, STATE_SIZE):
+            lu[i, pivot] /= lu[pivot, pivot]
+            for j in range(pivot + 1, STATE_SIZE):
+                lu[i, j] -= lu[i, pivot] * lu[pivot, j]
+
+
+@inlined
+def _solve(jacobian: Floats, lu: Floats, gamma_h: float, x: Floats) -> None:
+    for i in range(STATE_SIZE):
+        for j in range(i):
+            x[i] -= lu[i, j] * x[j]
+    for i in range(STATE_SIZE - 1, -1, -1):
+        for j in range(i + 1, STATE_SIZE):
+            x[i] -= lu[i, j] * x[j]
+        x[i] /= lu[i, i]
+    # Nothing depends on a tally, so its row needs no elimination.
+    for i in range(STATE_SIZE, SIZE):
+        x[i] = gamma_h * (x[i] + _combine(x, STATE_SIZE, jacobian, i))

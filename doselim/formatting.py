@@ -1,0 +1,97 @@
+"""Numbers as people read and type them, in the current language."""
+
+import math
+import re
+from decimal import Decimal
+from functools import cache
+
+from babel import Locale
+from babel.numbers import format_decimal, format_percent, get_decimal_symbol, get_group_symbol
+
+from doselim.i18n import language
+
+_SPACES = re.compile(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))")
+_TYPED = re.compile(r"([+-]?)([\d.,]*\d[\d.,]*)(?:[eE]([+-]?\d{1,3}))?\s*(%?)")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@cache
+def _parse_locale(code: str) -> Locale:
+    return Locale.parse(code)
+
+
+def _locale() -> Locale:
+    return _parse_locale(language())
+
+
+def separators() -> str:
+    """The decimal mark followed by the thousands separator."""
+    return get_decimal_symbol(_locale()) + get_group_symbol(_locale())
+
+
+def exact(value: float) -> str:
+    """Every digit, in a form that `parse_number` reads back to the same value."""
+    number = Decimal(str(value)).normalize()
+    if number and not -5 < number.adjusted() < 19:
+        return f"{number:e}".replace("e+", "e").replace(".", separators()[0])
+    return format_decimal(number, locale=_locale(), decimal_quantization=False)
+
+
+def exact_percent(share: float) -> str:
+    if 0 < share < 1e-6:
+        return exact(share)
+    return format_percent(Decimal(str(share)), locale=_locale(), decimal_quantization=False)
+
+
+def fixed(value: float, decimals: int) -> str:
+    return format_decimal(value, "#,##0" + "." * (decimals > 0) + "0" * decimals, locale=_locale())
+
+
+def significant(value: float, digits: int = 3) -> str:
+    if value and abs(value) < 1e-4:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{exact(float(mantissa))} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return exact(float(f"{value:.{digits}g}"))
+
+
+def count(value: float) -> str:
+    """People or doses: whole numbers, with a decimal only where there are few."""
+    if abs(value) >= 9.95:
+        return fixed(value, 0)
+    return exact(round(value, 1) + 0.0) if not 0.0005 < abs(value) < 0.1 else significant(value, 1)
+
+
+def percent(share: float) -> str:
+    """A share that never rounds to 0% or 100% unless it is that."""
+    near_edge = min(abs(share), abs(1 - share)) < 0.01 and share not in (0, 1)
+    if not near_edge:
+        return format_percent(share, "#,##0%", locale=_locale())
+    nearest = math.copysign(min(max(abs(share), 0.001), 0.999), share)
+    bound = ""
+    if nearest != share:
+        bound = "<" if abs(share) < 0.5 and share > 0 else ">"
+    return bound + format_percent(nearest, "#,##0.0%", locale=_locale())
+
+
+def parse_number(text: str) -> tuple[Decimal, bool] | None:
+    """Read a typed number. Returns it and whether it was a percentage, or None."""
+    match = _TYPED.fullmatch(_SPACES.sub("", text.strip()).replace("−", "-"))
+    if not match or (digits := _with_decimal_point(match[2])) is None:
+        return None
+    value = Decimal(f"{match[1]}{digits}e{match[3] or 0}")
+    return (value / 100, True) if match[4] else (value, False)
+
+
+def _with_decimal_point(digits: str) -> str | None:
+    marks = re.findall("[.,]", digits)
+    if not marks:
+        return digits
+    if _GROUPED.fullmatch(digits):
+        # "1,000" is the one ambiguous spelling, so there the language decides.
+        if len(marks) > 1 or marks[0] == separators()[1]:
+            return digits.replace(marks[0], "")
+    whole, _mark, fraction = digits.rpartition(marks[-1])
+    if len(marks) > 1 and (marks[-1] in whole or not _GROUPED.fullmatch(whole)):
+        return None
+    return f"{re.sub('[.,]', '', whole) or 0}.{fraction or 0}"

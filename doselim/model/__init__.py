@@ -1,0 +1,1 @@
+"""The scenario, the flows, supply rules, closed forms and examples. No numba here."""

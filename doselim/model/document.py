@@ -1,0 +1,150 @@
+"""A scenario to and from its JSON document."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from doselim.formatting import count
+from doselim.i18n import _
+from doselim.model.errors import InputError, quote
+from doselim.model.scenario import Scenario
+from doselim.model.section import Section
+
+LARGEST_FILE_BYTES = 5_000_000
+
+ScenarioSource = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load_scenario(path_or_dict: ScenarioSource) -> Scenario:
+    """Read and check a scenario, from the path of a JSON file or from a dict."""
+    if isinstance(path_or_dict, Scenario):
+        return path_or_dict
+    if not isinstance(path_or_dict, str | os.PathLike):
+        return from_document(path_or_dict)
+    try:
+        with Path(path_or_dict).open("rb") as file:
+            content = file.read(LARGEST_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        sentence = _("Cannot read {path}: {reason}.")
+        raise InputError(sentence.format(path=path_or_dict, reason=reason)) from None
+    return from_bytes(content)
+
+
+def file_too_large() -> str:
+    sentence = _("A scenario file can be at most {size} MB.")
+    return sentence.format(size=count(LARGEST_FILE_BYTES / 1e6))
+
+
+def from_bytes(content: bytes) -> Scenario:
+    if len(content) > LARGEST_FILE_BYTES:
+        raise InputError(file_too_large())
+    text = _decode(content)
+    if not text.strip():
+        raise InputError(_("The file is empty."))
+    try:
+        document = json.loads(text, object_pairs_hook=_refuse_repeated_keys)
+    except json.JSONDecodeError as error:
+        sentence = _("This is not valid JSON at line {line}, column {column}: {reason}.")
+        problem = sentence.format(line=error.lineno, column=error.colno, reason=error.msg)
+        raise InputError(problem) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(_("The file is nested too deeply, or holds too long a number.")) from None
+    return from_document(document)
+
+
+def _decode(content: bytes) -> str:
+    try:
+        text = content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError:
+        # Notepad's "ANSI". Only the name can hold letters that depend on the code page.
+        text = content.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in document:
+            raise InputError(_("The key {key} is given twice.").format(key=quote(key)))
+        document[key] = value
+    return document
+
+
+def from_document(document: Any) -> Scenario:
+    try:
+        if isinstance(document, Mapping):
+            # A newer file may well have keys that are unknown here: its version is the cause.
+            Scenario.model_validate({"version": document.get("version", 1)})
+            document = dict(document)
+        return Scenario.model_validate(document)
+    except ValidationError as error:
+        raise _explain(error.errors()[0]) from None
+
+
+def _explain(error: ErrorDetails) -> InputError:
+    path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in error["loc"])
+    context = error.get("ctx", {})
+    if isinstance(cause := context.get("error"), InputError):
+        return InputError(cause.problem, f"{path}.{cause.field}".strip("."))
+    if error["type"] == "too_long":
+        sentence = _("The list is too long. It can hold at most {most} entries.")
+        return InputError(sentence.format(most=count(context["max_length"])), path.strip("."))
+    if error["type"] == "tuple_type":
+        sentence = _("{value} is not allowed. Use a list, in square brackets.")
+    else:
+        sentence = _("{value} is not allowed. Use an object of settings, in curly brackets.")
+    return InputError(sentence.format(value=quote(error["input"])), path.strip("."))
+
+
+def to_document(scenario: Scenario) -> dict[str, Any]:
+    """Every setting, ready for `json.dumps`."""
+    document: dict[str, Any] = _plain(scenario, keep_defaults=True)
+    return document
+
+
+def to_short_document(scenario: Scenario) -> dict[str, Any]:
+    """The version, and only the settings that differ from the defaults."""
+    return {"version": scenario.version, **_plain(scenario, keep_defaults=False)}
+
+
+def _plain(value: Any, *, keep_defaults: bool, default: Any = None) -> Any:
+    if isinstance(value, Section):
+        document = {}
+        for name, field in type(value).model_fields.items():
+            given = getattr(value, name)
+            other_kind = name == "kind" and type(value) is not type(default)
+            if keep_defaults or other_kind or given != field.default:
+                document[name] = _plain(given, keep_defaults=keep_defaults, default=field.default)
+        return document
+    if isinstance(value, tuple):
+        return [_plain(entry, keep_defaults=True) for entry in value]
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value.isoformat() if hasattr(value, "isoformat") else value
+
+
+def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """A checked copy with the values at these dotted paths replaced."""
+    document = to_document(scenario)
+    for path, value in values.items():
+        *parents, name = path.split(".")
+        section = document
+        for parent in parents:
+            section = section[parent]
+        section[name] = value
+    return from_document(document)
+
+
+def with_ensemble(scenario: Scenario, runs: int | None, seed: int | None) -> Scenario:
+    for path, value in (("ensemble.runs", runs), ("ensemble.seed", seed)):
+        if value is not None:
+            scenario = scenario.put_checked(path, value)
+    return scenario

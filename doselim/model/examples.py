@@ -1,0 +1,86 @@
+"""Scenarios to start from, and typical shelf lives to choose from."""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+from doselim.i18n import N_
+from doselim.model.document import from_document
+from doselim.model.scenario import DAYS_A_YEAR, Scenario
+
+
+class Example(NamedTuple):
+    title: str
+    about: str
+    document: dict[str, Any]
+
+
+def _stock(doses: float) -> dict[str, Any]:
+    return {"supply": {"kind": "stockpile", "initial": doses}}
+
+
+def _steady(per_day: float, target: float) -> dict[str, Any]:
+    return {"supply": {"kind": "continuous", "max_per_day": per_day, "target_stock": target}}
+
+
+OPENING = "opening"
+EXAMPLES = {
+    OPENING: Example(
+        N_("Almost enough treatment"),
+        N_("The paper's disease. Try raising treatment from 450 to 600 doses."),
+        {"vaccine": _stock(5000), "treatment": _stock(450)},
+    ),
+    "influenza": Example(
+        N_("Influenza-like"),
+        N_("Only R_0 and prices are like influenza's: this is not a calibrated disease."),
+        {"disease": {"r0": 1.5}, "vaccine": _stock(2000), "treatment": _stock(200)},
+    ),
+    "measles": Example(
+        N_("Measles-like"),
+        N_("Only R_0 and prices are like measles': this is not a calibrated disease."),
+        {"disease": {"r0": 15}, "vaccine": _stock(25_000), "treatment": _stock(100) | {"cost": 40}},
+    ),
+    "shipments": Example(
+        N_("Fresh outbreak with shipments"),
+        N_("Five infections arrive, and treatment follows in six shipments."),
+        {
+            "disease": {"r0": 2.5},
+            "treatment": {"supply": {"kind": "fixed", "total": 30_000, "shipments": 6}},
+            "start": {"kind": "outbreak"},
+        },
+    ),
+    "trickle": Example(
+        N_("A trickle of supply"),
+        N_("Doses come every day, but more slowly than they are needed."),
+        {"vaccine": _steady(100, 5000), "treatment": _steady(2, 1000)},
+    ),
+    "unlimited": Example(
+        N_("Unlimited doses"),
+        N_("What most models assume: vaccine and treatment never run out."),
+        {"vaccine": {"supply": {"kind": "unlimited"}}, "treatment": {"supply": {"kind": "unlimited"}}},
+    ),
+}
+
+
+@cache
+def example(key: str) -> Scenario:
+    return from_document(EXAMPLES[key].document)
+
+
+# From the paper's table of shelf lives. Where it gives a range, this is the short end.
+SHELF_LIVES: dict[str, dict[str, float]] = {
+    "vaccine": {
+        N_("Influenza, unopened: 1 year"): DAYS_A_YEAR,
+        N_("MMR, freeze-dried: 1 year (up to 2)"): DAYS_A_YEAR,
+        N_("MMR, reconstituted: 8 hours"): 8 / 24,
+        N_("COVID-19 mRNA, frozen: 18 months (up to 24)"): 1.5 * DAYS_A_YEAR,
+        N_("COVID-19 mRNA, thawed: 30 days at most"): 30,
+        N_("COVID-19 mRNA, punctured: 12 hours"): 0.5,
+    },
+    "treatment": {
+        N_("Oseltamivir capsules: 5 years (up to 7)"): 5 * DAYS_A_YEAR,
+        N_("Oseltamivir suspension: 10 days (up to 17)"): 10,
+        N_("Paxlovid tablets: 24 months"): 2 * DAYS_A_YEAR,
+        N_("Amoxicillin capsules: 2 years (up to 3)"): 2 * DAYS_A_YEAR,
+        N_("Amoxicillin suspension: 14 days"): 14,
+    },
+}

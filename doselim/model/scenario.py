@@ -1,0 +1,215 @@
+"""The scenario: every input of a run. The defaults are the paper's Table 1, with no doses."""
+
+import datetime
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from doselim.formatting import count
+from doselim.i18n import N_, _
+from doselim.model.errors import InputError, quote
+from doselim.model.products import Treatment, Vaccine, lasting
+from doselim.model.section import Section
+from doselim.model.settings import Setting, linear, logarithmic
+from doselim.model.start import MOST_PEOPLE, AnyStart, Endemic, Outbreak
+
+FORMAT_VERSION = 1
+DAYS_A_YEAR = 365
+LONGEST_NAME = 200
+
+
+class Population(Section):
+    size: Annotated[
+        float,
+        Setting(
+            N_("Population"),
+            N_("Its size without the disease. Deaths from the disease make it smaller."),
+            symbol="N",
+            unit=N_("people"),
+            valid=(10, MOST_PEOPLE),
+            slider=logarithmic(1000, 1e8),
+        ),
+    ] = 100_000
+    lifetime_years: Annotated[
+        float,
+        Setting(
+            N_("Lifetime"),
+            N_("How long people live, on average, without the disease."),
+            symbol="1/d",
+            unit=N_("years"),
+            valid=(0.1, 10_000),
+            slider=linear(20, 100, 1),
+        ),
+    ] = 70
+
+
+def _stage(label: str, help_text: str, symbol: str) -> Setting:
+    slider = logarithmic(1, 100)
+    return Setting(
+        label, help_text, symbol=symbol, unit=N_("days"), valid=(0.01, 36_500), slider=slider
+    )
+
+
+class Disease(Section):
+    r0: Annotated[
+        float,
+        Setting(
+            N_("Contagiousness"),
+            N_("People whom one case infects when nobody is immune or treated."),
+            symbol="R_0",
+            valid=(0, 100),
+            slider=logarithmic(5, 20, *linear(0.5, 5, 0.05).stops),
+        ),
+    ] = 3
+    latent_days: Annotated[
+        float,
+        _stage(N_("Incubation"), N_("The average time from infection to infectiousness."), "1/ε"),
+    ] = 10
+    infectious_days: Annotated[
+        float,
+        _stage(N_("Infectious period"), N_("The average time to recover untreated."), "1/γ"),
+    ] = 10
+    symptomatic_fraction: Annotated[
+        float,
+        Setting(
+            N_("Share with symptoms"),
+            N_("Only people with symptoms count as cases, can be treated or die of it."),
+            symbol="π",
+            valid=(0, 1),
+            slider=linear(0, 1, 0.01),
+            share=True,
+        ),
+    ] = 0.7
+    asymptomatic_infectiousness: Annotated[
+        float,
+        Setting(
+            N_("Spread without symptoms"),
+            N_("How infectious people without symptoms are, compared with cases."),
+            symbol="η",
+            valid=(0, 10),
+            slider=linear(0, 1, 0.01),
+            share=True,
+        ),
+    ] = 0.5
+    death_rate: Annotated[
+        float,
+        Setting(
+            N_("Death rate"),
+            N_("At 0.01, about 1% of people with symptoms die on each day of illness."),
+            symbol="δ",
+            unit=N_("a day"),
+            valid=(0, 10),
+            slider=logarithmic(0.00001, 0.5, 0),
+            rate=True,
+        ),
+    ] = 0.01
+    immunity_days: Annotated[
+        float | None,
+        lasting(N_("Immunity lasts"), N_("How long recovery protects, on average."), "1/ω_r"),
+    ] = 365
+
+
+class EnsembleSettings(Section):
+    runs: Annotated[
+        int,
+        Setting(
+            N_("Random runs"),
+            N_("More runs give a more precise chance of elimination."),
+            valid=(1, 1_000_000),
+            slider=logarithmic(100, 20_000),
+            whole=True,
+        ),
+    ] = 1000
+    seed: Annotated[
+        int,
+        Setting(
+            N_("Random seed"),
+            N_("The same seed repeats the same random runs."),
+            valid=(0, 2**63 - 1),
+            slider=linear(1, 100, 1),
+            whole=True,
+        ),
+    ] = 1
+
+
+def _check_version(version: Any) -> int:
+    if isinstance(version, bool) or not isinstance(version, int | float):
+        version = quote(version)
+    elif version == FORMAT_VERSION:
+        return FORMAT_VERSION
+    elif version > FORMAT_VERSION:
+        sentence = _("This scenario is version {given}; this doselim reads up to {known}. Upgrade doselim to open it.")
+        raise InputError(sentence.format(given=quote(version), known=FORMAT_VERSION))
+    sentence = _("{value} is not allowed. Use {allowed}.")
+    raise InputError(sentence.format(value=version, allowed=FORMAT_VERSION))
+
+
+def _check_name(name: Any) -> str:
+    is_text = isinstance(name, str) and not re.search("[\ud800-\udfff]", name)
+    if not is_text or len(name) > LONGEST_NAME:
+        sentence = _("{value} is not allowed. Use text of at most {most} characters.")
+        raise InputError(sentence.format(value=quote(name), most=LONGEST_NAME))
+    return str(name)
+
+
+def _check_date(date: Any) -> datetime.date | None:
+    if date is None or type(date) is datetime.date:
+        return date
+    try:
+        return datetime.date.fromisoformat(date)
+    except (TypeError, ValueError):
+        sentence = _('{value} is not allowed. Use a date such as "2027-01-31", or null.')
+        raise InputError(sentence.format(value=quote(date))) from None
+
+
+class Scenario(Section):
+    """An immutable, valid scenario. Make one with `load_scenario`."""
+
+    version: Annotated[int, BeforeValidator(_check_version)] = FORMAT_VERSION
+    name: Annotated[str, BeforeValidator(_check_name)] = ""
+    population: Population = Population()
+    disease: Disease = Disease()
+    vaccine: Vaccine = Vaccine()
+    treatment: Treatment = Treatment()
+    start: AnyStart = Endemic()
+    start_date: Annotated[datetime.date | None, BeforeValidator(_check_date)] = None
+    horizon_days: Annotated[
+        float,
+        Setting(
+            N_("Period"),
+            N_("How far ahead to look."),
+            symbol="T",
+            unit=N_("days"),
+            valid=(1, 36_525),
+            slider=logarithmic(30, 7300, 365, 730, 1095, 1825, 3650),
+        ),
+    ] = 365
+    ensemble: EnsembleSettings = EnsembleSettings()
+
+    @model_validator(mode="after")
+    def _check_consistency(self) -> Self:
+        return self.consistent()
+
+    def consistent(self) -> Self:
+        """Raise unless the settings, each valid alone, also make sense together."""
+        disease, start, size = self.disease, self.start, self.population.size
+        spreading = disease.symptomatic_fraction + disease.asymptomatic_infectiousness
+        if disease.r0 > 0 and spreading < 1e-9:
+            raise InputError(
+                _(
+                    "Nobody can pass the disease on when the share with symptoms and the spread "
+                    "without symptoms are both 0. Raise one of them."
+                ),
+                "disease.symptomatic_fraction",
+            )
+        if isinstance(start, Outbreak):
+            placed = start.latent + start.immune_fraction * size
+            if placed > size * (1 + 1e-15):
+                sentence = _(
+                    "The first infections and those already immune come to {placed} people, "
+                    "but the population is {size}."
+                )
+                problem = sentence.format(placed=count(placed), size=count(size))
+                raise InputError(problem, "start.latent")
+        return self

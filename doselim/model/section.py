@@ -1,0 +1,89 @@
+"""The base of every part of a scenario, and access to the parts by dotted path."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from doselim.i18n import _
+from doselim.model.errors import InputError, quote, suggest
+from doselim.model.settings import Setting
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, validate_default=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            for key in given:
+                if key not in cls.model_fields:
+                    raise InputError(cls._explain_unknown(key), str(key)[:60])
+        return given
+
+    @classmethod
+    def _explain_unknown(cls, key: object) -> str:
+        return _("This key is unknown. {hint}").format(hint=suggest(key, cls.model_fields))
+
+    def get(self, path: str) -> Any:
+        value: Any = self
+        for name in path.split("."):
+            value = getattr(value, name)
+        return value
+
+    def put(self, path: str, value: Any) -> Self:
+        """A copy with one value replaced. The caller has checked the value."""
+        name, _dot, rest = path.partition(".")
+        return self.model_copy(
+            update={name: getattr(self, name).put(rest, value) if rest else value}
+        )
+
+    def put_checked(self, path: str, value: Any) -> Self:
+        """A copy with one numeric setting replaced, if the value is in its range."""
+        parent, _dot, name = path.rpartition(".")
+        setting = declared_settings(type(self.get(parent) if parent else self))[name]
+        return self.put(path, setting.check(value, path))
+
+    def settings(self, prefix: str = "") -> Iterator[tuple[str, Setting, float | None]]:
+        """Path, declaration and value of each numeric setting in this section."""
+        declared = declared_settings(type(self))
+        for name, value in self:
+            if name in declared:
+                yield prefix + name, declared[name], value
+            elif isinstance(value, Section):
+                yield from value.settings(f"{prefix}{name}.")
+
+
+@cache
+def declared_settings(section: type[Section]) -> dict[str, Setting]:
+    return {
+        name: note
+        for name, field in section.model_fields.items()
+        for note in field.metadata
+        if isinstance(note, Setting)
+    }
+
+
+def kinds_of(*sections: type[Section]) -> dict[str, type[Section]]:
+    return {section.model_fields["kind"].default: section for section in sections}
+
+
+def choose_kind(kinds: dict[str, type[Section]], given: Any) -> Any:
+    """Validate `given` as the kind that it names. The first kind is the default."""
+    if isinstance(given, tuple(kinds.values())):
+        return given
+    if not isinstance(given, dict):
+        sentence = _('{value} is not allowed. Use an object such as {{"kind": "{kind}"}}.')
+        raise InputError(sentence.format(value=quote(given), kind=next(iter(kinds))))
+    kind = given.get("kind", next(iter(kinds)))
+    if not isinstance(kind, str) or kind not in kinds:
+        sentence = _("{value} is not a known kind. {hint}")
+        raise InputError(sentence.format(value=quote(kind), hint=suggest(kind, kinds)), "kind")
+    for key in given:
+        owners = [name for name, section in kinds.items() if key in section.model_fields]
+        if owners and kind not in owners:
+            sentence = _("The kind {kind} has no such key. It belongs to: {owners}.")
+            raise InputError(sentence.format(kind=quote(kind), owners=", ".join(owners)), key)
+    return kinds[kind].model_validate(given)
