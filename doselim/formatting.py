@@ -3,7 +3,7 @@
 import math
 import re
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 from babel import Locale
 from babel.numbers import format_decimal, format_percent, get_decimal_symbol, get_group_symbol
@@ -32,10 +32,16 @@ def separators() -> str:
 
 def exact(value: float) -> str:
     """Every digit, in a form that `parse_number` reads back to the same value."""
-    number = Decimal(str(value)).normalize()
+    number = Decimal(str(value + 0)).normalize()
     if number and not -5 < number.adjusted() < 19:
         return f"{number:e}".replace("e+", "e").replace(".", separators()[0])
-    return format_decimal(number, locale=_locale(), decimal_quantization=False)
+    return _decimal(number, None, language())
+
+
+@lru_cache(maxsize=4096)
+def _decimal(number: Decimal | float, pattern: str | None, code: str) -> str:
+    # Babel is slow, and a reply repeats most of the numbers of the one before.
+    return format_decimal(number, pattern, code, decimal_quantization=pattern is not None)
 
 
 def exact_percent(share: float) -> str:
@@ -45,7 +51,7 @@ def exact_percent(share: float) -> str:
 
 
 def fixed(value: float, decimals: int) -> str:
-    return format_decimal(value, "#,##0" + "." * (decimals > 0) + "0" * decimals, locale=_locale())
+    return _decimal(value + 0.0, "#,##0" + "." * (decimals > 0) + "0" * decimals, language())
 
 
 def significant(value: float, digits: int = 3) -> str:
@@ -87,10 +93,9 @@ def _with_decimal_point(digits: str) -> str | None:
     marks = re.findall("[.,]", digits)
     if not marks:
         return digits
-    if _GROUPED.fullmatch(digits):
-        # "1,000" is the one ambiguous spelling, so there the language decides.
-        if len(marks) > 1 or marks[0] == separators()[1]:
-            return digits.replace(marks[0], "")
+    # "1,000" is the one ambiguous spelling, so there the language decides.
+    if _GROUPED.fullmatch(digits) and (len(marks) > 1 or marks[0] == separators()[1]):
+        return digits.replace(marks[0], "")
     whole, _mark, fraction = digits.rpartition(marks[-1])
     if len(marks) > 1 and (marks[-1] in whole or not _GROUPED.fullmatch(whole)):
         return None

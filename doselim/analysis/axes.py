@@ -45,7 +45,9 @@ DERIVED_AXES = {
         slider=logarithmic(1, 100),
     ),
 }
-_AMOUNTS = {f"{product}.supply.{x}" for product in PRODUCTS for x in ("initial", "total", "max_per_day")}
+_AMOUNTS = {
+    f"{product}.supply.{x}" for product in PRODUCTS for x in ("initial", "total", "max_per_day")
+}
 _SAME_QUANTITY = (
     {"coverage", "budget"},
     {"treatment_share", "treatment_budget_share"},
@@ -118,7 +120,9 @@ def _allocate(scenario: Scenario, chosen: Mapping[str, float]) -> Scenario:
         total = at["budget"] / (share * c_T + (1 - share) * c_V)
     if total > MOST_DOSES:
         raise InputError(_("This comes to more doses than a scenario can hold."))
-    return with_doses(with_doses(scenario, "vaccine", total * (1 - share)), "treatment", total * share)
+    return with_doses(
+        with_doses(scenario, "vaccine", total * (1 - share)), "treatment", total * share
+    )
 
 
 def _doses_of(scenario: Scenario, product: str) -> float:

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from doselim.analysis.simulation import Simulation
 from doselim.engine.batches import RunBatch, in_whole_units
 from doselim.engine.lanes import LANES
 from doselim.engine.workers import Watcher, Workers, unwatched
 from doselim.model.closed_forms import Floats
+from doselim.model.flows import STOCKS
 from doselim.model.problem import problem_of
 from doselim.model.scenario import Scenario
 
@@ -60,6 +62,17 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     centre = (successes + _Z**2 / 2) / (trials + _Z**2)
     half = _Z * math.sqrt(successes * (1 - successes / trials) + _Z**2 / 4) / (trials + _Z**2)
     return centre - half if successes else 0.0, centre + half if successes < trials else 1.0
+
+
+def expected_events(simulation: Simulation) -> float:
+    """Roughly how many events one run has, if it does not die out."""
+    series, rates = simulation.series, simulation.problem.dynamics.rates
+    waning = np.trapezoid(
+        rates.omega_v * series["V"] + rates.omega_r * series["R"], simulation.days
+    )
+    doses = sum(series[f"{product}_{x}"][-1] for product in STOCKS for x in ("used", "expired"))
+    births = rates.b * simulation.days[-1]
+    return float(3 * series["infections"][-1] + 2 * births + waning + doses + 1)
 
 
 def simulate_ensemble(scenario: Scenario, workers: Workers, watch: Watcher = unwatched) -> Ensemble:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from doselim.analysis import thresholds
 from doselim.engine import integrator
@@ -36,8 +37,8 @@ class Solved:
         trajectories, rows = self._baselines
         return trajectories.series(variable)[rows]
 
-    def unlimited(self, product: str) -> np.ndarray:
-        return self.run.packed.starts[:, STATE.index(STOCKS[product])] == BOTTOMLESS
+    def unlimited(self, product: str) -> NDArray[np.bool_]:
+        return np.equal(self.run.packed.starts[:, STATE.index(STOCKS[product])], BOTTOMLESS)
 
 
 Outcome = Callable[[Solved], Floats]

@@ -94,7 +94,9 @@ class Sweep:
         axes, reasons = self.grid.placer(), {}
         for index in np.argwhere(np.isnan(self.values)).tolist():
             try:
-                axes.place([v[i] for (_name, v), i in zip(self.grid.axes, index[::-1], strict=True)])
+                axes.place(
+                    [v[i] for (_name, v), i in zip(self.grid.axes, index[::-1], strict=True)]
+                )
             except InputError as error:
                 reasons[tuple(index)] = str(error)
         return reasons

@@ -17,10 +17,10 @@ from doselim.engine.lanes import (
     LOW,
     ROWS,
     STOP,
-    TIME,
-    VARIABLES,
     STREAM_0,
     STREAM_1,
+    TIME,
+    VARIABLES,
     cell,
     run_burst,
 )

@@ -44,8 +44,8 @@ def crossing(c: Floats, end: float, level: float, direction: float) -> float:
             for _ in range(_HALVINGS):
                 middle = (low + high) / 2
                 if direction * (interpolate(c, middle) - level) > 0:
-                    high = middle  # noqa: PLW2901
+                    high = middle
                 else:
-                    low = middle  # noqa: PLW2901
+                    low = middle
             return high
     return NOWHERE

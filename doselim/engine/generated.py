@@ -45,7 +45,9 @@ def _accumulate_rates() -> Any:
 
 def _jump() -> Any:
     # Flow i fires when by[i] − by[i − 1] is 1. Summing by parts leaves no branch and few terms.
-    body = [f"by{i} = 1.0 if target < totals[at + {i} * stride] else 0.0" for i in range(len(FLOWS))]
+    body = [
+        f"by{i} = 1.0 if target < totals[at + {i} * stride] else 0.0" for i in range(len(FLOWS))
+    ]
     sums = []
     for variable in CHAIN_VARIABLES:
         changes = [flow.change(variable) for flow in FLOWS]

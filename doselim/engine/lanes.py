@@ -99,7 +99,10 @@ def _draw(c: Floats) -> None:
         old0, old1 = c[cell(STREAM_0, n)], c[cell(STREAM_1, n)]
         for_time, s0, s1 = vector_math.uniform(old0, old1)
         c[cell(CHOICE, n)], s0, s1 = vector_math.uniform(s0, s1)
-        c[cell(FLIP_0, n)], c[cell(FLIP_1, n)] = vector_math.xor(old0, s0), vector_math.xor(old1, s1)
+        c[cell(FLIP_0, n)], c[cell(FLIP_1, n)] = (
+            vector_math.xor(old0, s0),
+            vector_math.xor(old1, s1),
+        )
         c[cell(WAIT, n)] = -vector_math.log(1 - for_time)
 
 

@@ -62,7 +62,10 @@ def _settle(
     for n in range(len(states)):
         y = states[n]
         # Treatment first: it fixes I, A and R, which the demand for vaccine depends on.
-        for stock, unlimited, supply in ((D_T, unlimited_T, model.a_T), (D_V, unlimited_V, model.a_V)):
+        for stock, unlimited, supply in (
+            (D_T, unlimited_T, model.a_T),
+            (D_V, unlimited_V, model.a_V),
+        ):
             y[stock] = BOTTOMLESS if unlimited else 0.0
             if supply.max > 0:
                 y[stock] = _balanced_stock(model, y, stock)

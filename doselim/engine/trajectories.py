@@ -63,7 +63,7 @@ def too_many_steps() -> InputError:
 def solve(
     problems: Sequence[Problem], times: Floats = AT_HORIZON, tolerance: float = TOLERANCE
 ) -> Trajectories:
-    """Sample each problem's solution at these ascending times. All is NaN if that takes too long."""
+    """Sample each solution at these ascending times. All is NaN if that takes too long."""
     packed, n = pack(problems), len(problems)
     solutions = integrator.Solutions(
         samples=np.zeros((n, len(times), len(EQUATION_VARIABLES))),

@@ -36,19 +36,19 @@ def load_scenario(path_or_dict: ScenarioSource) -> Scenario:
     return from_bytes(content)
 
 
-def file_too_large() -> str:
-    sentence = _("A scenario file can be at most {size} MB.")
-    return sentence.format(size=count(LARGEST_FILE_BYTES / 1e6))
-
-
 def from_bytes(content: bytes) -> Scenario:
+    return from_document(read_json(content))
+
+
+def read_json(content: bytes) -> Any:
     if len(content) > LARGEST_FILE_BYTES:
-        raise InputError(file_too_large())
+        sentence = _("A scenario file can be at most {size} MB.")
+        raise InputError(sentence.format(size=count(LARGEST_FILE_BYTES / 1e6)))
     text = _decode(content)
     if not text.strip():
         raise InputError(_("The file is empty."))
     try:
-        document = json.loads(text, object_pairs_hook=_refuse_repeated_keys)
+        return json.loads(text, object_pairs_hook=_refuse_repeated_keys)
     except json.JSONDecodeError as error:
         sentence = _("This is not valid JSON at line {line}, column {column}: {reason}.")
         problem = sentence.format(line=error.lineno, column=error.colno, reason=error.msg)
@@ -57,7 +57,6 @@ def from_bytes(content: bytes) -> Scenario:
         raise
     except (RecursionError, ValueError):
         raise InputError(_("The file is nested too deeply, or holds too long a number.")) from None
-    return from_document(document)
 
 
 def _decode(content: bytes) -> str:

@@ -56,7 +56,10 @@ EXAMPLES = {
     "unlimited": Example(
         N_("Unlimited doses"),
         N_("What most models assume: vaccine and treatment never run out."),
-        {"vaccine": {"supply": {"kind": "unlimited"}}, "treatment": {"supply": {"kind": "unlimited"}}},
+        {
+            "vaccine": {"supply": {"kind": "unlimited"}},
+            "treatment": {"supply": {"kind": "unlimited"}},
+        },
     ),
 }
 

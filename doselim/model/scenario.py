@@ -139,13 +139,16 @@ def _check_version(version: Any) -> int:
     elif version == FORMAT_VERSION:
         return FORMAT_VERSION
     elif version > FORMAT_VERSION:
-        sentence = _("This scenario is version {given}; this doselim reads up to {known}. Upgrade doselim to open it.")
+        sentence = _(
+            "This scenario is version {given}; this doselim reads up to {known}. "
+            "Upgrade doselim to open it."
+        )
         raise InputError(sentence.format(given=quote(version), known=FORMAT_VERSION))
     sentence = _("{value} is not allowed. Use {allowed}.")
     raise InputError(sentence.format(value=version, allowed=FORMAT_VERSION))
 
 
-def _check_name(name: Any) -> str:
+def check_name(name: Any) -> str:
     is_text = isinstance(name, str) and not re.search("[\ud800-\udfff]", name)
     if not is_text or len(name) > LONGEST_NAME:
         sentence = _("{value} is not allowed. Use text of at most {most} characters.")
@@ -167,7 +170,7 @@ class Scenario(Section):
     """An immutable, valid scenario. Make one with `load_scenario`."""
 
     version: Annotated[int, BeforeValidator(_check_version)] = FORMAT_VERSION
-    name: Annotated[str, BeforeValidator(_check_name)] = ""
+    name: Annotated[str, BeforeValidator(check_name)] = ""
     population: Population = Population()
     disease: Disease = Disease()
     vaccine: Vaccine = Vaccine()

@@ -42,9 +42,12 @@ class Section(BaseModel):
 
     def put_checked(self, path: str, value: Any) -> Self:
         """A copy with one numeric setting replaced, if the value is in its range."""
+        return self.put(path, self.setting(path).check(value, path))
+
+    def setting(self, path: str) -> Setting:
         parent, _dot, name = path.rpartition(".")
-        setting = declared_settings(type(self.get(parent) if parent else self))[name]
-        return self.put(path, setting.check(value, path))
+        section: type = type(self.get(parent) if parent else self)
+        return declared_settings(section)[name]
 
     def settings(self, prefix: str = "") -> Iterator[tuple[str, Setting, float | None]]:
         """Path, declaration and value of each numeric setting in this section."""

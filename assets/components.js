@@ -1,0 +1,108 @@
+// Notices, and the buttons that share, open and download.
+(function () {
+  "use strict";
+  const doselim = (window.doselim ??= {});
+  const h = React.createElement;
+
+  doselim.Notices = function ({ offline, dismissLabel }) {
+    const notice = doselim.useState((state) => state.notice);
+    const silent = doselim.useState((state) => Object.values(state.silent).some(Boolean));
+    const dismiss = h("button", { type: "button", onClick: () => doselim.update({ notice: "" }) }, dismissLabel);
+    return h(
+      "div",
+      { className: "notices", role: "alert" },
+      silent && h("p", { className: "notice" }, offline),
+      notice && h("p", { className: "notice" }, h("span", null, notice), dismiss),
+    );
+  };
+
+  doselim.ActionButton = function ({ action, value, className, title, children }) {
+    const onClick = () => doselim.act(action, value);
+    return h("button", { type: "button", className, title, onClick }, children);
+  };
+
+  doselim.OpenButton = function ({ title, action, accept, mostBytes, children }) {
+    const input = React.useRef(null);
+    const onChange = ({ target }) => {
+      const [file] = target.files;
+      if (!file) return;
+      const reader = new FileReader();
+      reader.onloadend = () => {
+        const content = reader.result?.split(",")[1] ?? "";
+        if (action) doselim.act(action, { name: file.name, content });
+        else doselim.edit({ action: "file", path: file.name, value: content });
+        target.value = ""; // so that the same file can be opened again
+      };
+      // One byte past the limit is enough for the server to refuse it, and say why.
+      reader.readAsDataURL(file.slice(0, mostBytes + 1));
+    };
+    return h(
+      React.Fragment,
+      null,
+      h("button", { type: "button", title, onClick: () => input.current.click() }, children),
+      h("input", { ref: input, type: "file", accept, hidden: true, onChange }),
+    );
+  };
+
+  doselim.ShareButton = function ({ title, help, tooLong, copyLabel, copiedLabel, closeLabel, children }) {
+    const dialog = React.useRef(null);
+    const box = React.useRef(null);
+    const [shown, setShown] = React.useState(false);
+    const [copied, setCopied] = React.useState(false);
+    const address = doselim.useState(() => (shown ? doselim.address() : ""));
+    const shareable = doselim.useState((state) => state.shareable);
+    const open = () => {
+      setShown(true);
+      setCopied(false);
+      dialog.current.showModal();
+    };
+    const copy = async () => {
+      box.current.select();
+      // The clipboard API is missing on plain http, which is how a classroom reaches a laptop.
+      const done = await navigator.clipboard?.writeText(address).then(() => true, () => false);
+      setCopied(done || document.execCommand("copy"));
+    };
+    return h(
+      React.Fragment,
+      null,
+      h("button", { type: "button", onClick: open }, children),
+      h(
+        "dialog",
+        { ref: dialog, "aria-label": title, onClose: () => setShown(false) },
+        h("h2", null, title),
+        h("p", null, shareable ? help : tooLong),
+        h(
+          "div",
+          { className: "dialog-row" },
+          shareable && h("input", { ref: box, type: "text", readOnly: true, value: address, "aria-label": title }),
+          shareable && h("button", { type: "button", className: "primary", onClick: copy }, copied ? copiedLabel : copyLabel),
+          h("button", { type: "button", onClick: () => dialog.current.close() }, closeLabel),
+        ),
+      ),
+    );
+  };
+
+  function downloadPicture(plot, format, title, filename) {
+    // On the page the title stands outside the figure.
+    const margin = { ...plot.layout.margin, t: 84, l: 72, b: 52, r: 24 };
+    const layout = { ...plot.layout, margin, title: { text: title, x: 0.01, y: 0.97 } };
+    const size = { width: 900, height: 540, scale: format === "png" ? 2 : 1 };
+    window.Plotly.downloadImage({ data: plot.data, layout }, { format, filename, ...size });
+  }
+
+  doselim.DownloadButton = function ({ slot, format, title, name, children }) {
+    const isPicture = format === "png" || format === "svg";
+    const ready = doselim.useState((state) => !isPicture || Boolean(state.drawn[slot] && !state.problems[slot]));
+    const onClick = ({ currentTarget }) => {
+      currentTarget.closest(".menu")?.removeAttribute("open");
+      if (!isPicture) return doselim.download(slot);
+      const plot = doselim.plotIn(currentTarget.closest(".region"));
+      downloadPicture(plot, format, title, `${doselim.state.fileStem}-${slot}`);
+    };
+    return h("button", { type: "button", disabled: !ready, title: name, "aria-label": name, onClick }, children);
+  };
+
+  document.addEventListener("click", ({ target }) => {
+    for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
+  });
+})();

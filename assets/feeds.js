@@ -1,0 +1,189 @@
+// Decides what to ask the server for, and when.
+//
+// Dash drops a reply that a newer request has superseded, so sending every slider move would
+// draw nothing during a drag. Each feed keeps one request in flight, and the newest value wins.
+(function () {
+  "use strict";
+  const doselim = (window.doselim ??= {});
+
+  const LIVE = "live";
+  const DOWNLOAD = "download";
+  const QUIET_MS = 140; // without an edit, before background work starts
+  const IDLE_MS = 600; // without an edit, before slots out of view are drawn
+  const POLL_MS = 80;
+  const FIRST_TIMEOUT_MS = 2000;
+  const LAST_TIMEOUT_MS = 16000;
+
+  const tab = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  const regions = new Map(); // by slot: {feed, element, inView}
+  const flights = {}; // by feed: the request that awaits its reply
+  const pollAfter = {}; // by feed
+  const downloads = [];
+  let edits = [];
+  let requests = 0;
+  let lastEdit = -Infinity;
+  let held = null; // by slot, the axis ranges to keep while a slider is held
+  let wakeUp = 0;
+  const unfitted = new Set(); // slots last drawn on held axes
+
+  function send(feed, content, timeout = FIRST_TIMEOUT_MS) {
+    const { link, base, page, choices, stamp } = doselim.state;
+    const language = document.getElementById("shell").lang;
+    const request = { link, base, page, choices, language, tab, kept: doselim.keptFor(page), ...content, number: ++requests };
+    // A failed request gives no sign but its silence.
+    const timer = setTimeout(() => {
+      doselim.updateIn("silent", feed, true);
+      retry(feed, timeout);
+    }, timeout);
+    flights[feed] = { request, timer, stamp: flights[feed]?.stamp ?? stamp };
+    window.dash_clientside.set_props(`${feed}-request`, { data: request });
+  }
+
+  async function retry(feed, timeout) {
+    const flight = flights[feed];
+    const up = await fetch("healthz").then((response) => response.ok, () => false);
+    if (flights[feed] !== flight) return;
+    // A server that is up may just be slow, and gets longer; one that is down is tried often.
+    if (up) send(feed, flight.request, Math.min(2 * timeout, LAST_TIMEOUT_MS));
+    else flight.timer = setTimeout(() => retry(feed, timeout), 1000);
+  }
+
+  function wanted(feed, everything) {
+    const { drawn, stamp } = doselim.state;
+    const idle = !held && performance.now() - lastEdit >= IDLE_MS;
+    const due = [...regions]
+      .filter(([, region]) => region.feed === feed)
+      .filter(([slot]) => everything || drawn[slot] !== stamp || (!held && unfitted.has(slot)));
+    const inView = due.filter(([, region]) => region.inView);
+    // Out of view they are drawn one at a time, so that the next edit waits for one at most.
+    const outOfView = () => due.filter(([, { element }]) => idle && element.checkVisibility()).slice(0, 1);
+    return (inView.length ? inView : outOfView()).map(([slot]) => slot);
+  }
+
+  function pump() {
+    clearTimeout(wakeUp);
+    const now = performance.now();
+    if (!flights[LIVE]) {
+      const slots = wanted(LIVE, edits.length > 0);
+      if (edits.length || (slots.length && doselim.state.link)) {
+        send(LIVE, { edits, slots, held: held ?? {} });
+        edits = [];
+      }
+    }
+    const settled = doselim.state.link && !edits.length && !flights[LIVE]?.request.edits.length;
+    if (settled && now - lastEdit >= QUIET_MS) {
+      for (const feed of new Set([...regions.values()].map((region) => region.feed))) {
+        const slots = feed === LIVE || flights[feed] || now < pollAfter[feed] ? [] : wanted(feed, false);
+        if (slots.length) send(feed, { slots, held: held ?? {} });
+      }
+    }
+    if (settled && downloads.length && !flights[DOWNLOAD]) send(DOWNLOAD, { slots: [downloads[0]] });
+    const next = Math.min(...[lastEdit + QUIET_MS, lastEdit + IDLE_MS, ...Object.values(pollAfter)].filter((time) => time > now));
+    if (Number.isFinite(next)) wakeUp = setTimeout(pump, next - now + 1);
+  }
+
+  function receive(reply) {
+    const flight = flights[reply.feed];
+    if (flight?.request.number !== reply.number) return;
+    clearTimeout(flight.timer);
+    delete flights[reply.feed];
+
+    const { state } = doselim;
+    const changes = {
+      drawings: { ...state.drawings, ...reply.drawings },
+      drawn: { ...state.drawn },
+      problems: { ...state.problems },
+      progress: { ...state.progress, [reply.feed]: reply.progress },
+      silent: { ...state.silent, [reply.feed]: false },
+    };
+    if (reply.feed === LIVE) Object.assign(changes, afterEdits(reply, flight.request));
+    for (const slot of Object.keys(reply.drawings ?? {})) {
+      changes.drawn[slot] = changes.stamp ?? flight.stamp;
+      changes.problems[slot] = reply.problems[slot];
+      if (flight.request.held[slot]) unfitted.add(slot);
+      else unfitted.delete(slot);
+    }
+    if (reply.progress !== undefined) pollAfter[reply.feed] = performance.now() + POLL_MS;
+    else if (reply.feed === DOWNLOAD) downloads.shift();
+    if (reply.notice) changes.notice = reply.notice;
+    doselim.update(changes);
+    if (reply.goTo) doselim.goTo(reply.goTo);
+    pump();
+  }
+
+  function afterEdits(reply, { edits: sent }) {
+    const { state } = doselim;
+    const errors = reply.opened ? {} : { ...state.errors };
+    sent.forEach((edit) => delete errors[edit.path]);
+    const controls = {};
+    for (const [path, control] of Object.entries(reply.controls)) {
+      // An unchanged control keeps its object, and so is not rendered again.
+      const same = JSON.stringify(state.controls[path]) === JSON.stringify(control);
+      controls[path] = same ? state.controls[path] : control;
+    }
+    // A link that failed stays in the address bar, where it can be mended, until the next change.
+    if (sent.length && !(reply.notice && sent.some((edit) => edit.action === "link"))) doselim.rememberSoon();
+    document.title = reply.name ? `${reply.name} – doselim` : "doselim";
+    const { link, base, choices, example, shareable, fileStem } = reply;
+    const stamp = [link, choices, doselim.keep(reply.kept)].join();
+    return {
+      ...{ link, base, choices, stamp, example, shareable, fileStem, controls },
+      forms: JSON.stringify(state.forms) === JSON.stringify(reply.forms) ? state.forms : reply.forms,
+      errors: { ...errors, ...reply.errors },
+      editing: Object.fromEntries(edits.map((edit) => [edit.path ?? "", true])),
+      openings: state.openings + reply.opened,
+      notice: reply.opened ? "" : state.notice,
+    };
+  }
+
+  doselim.edit = (edit) => {
+    if (edit.action === "set" && edits.at(-1)?.path === edit.path) edits.pop();
+    edits.push(edit);
+    lastEdit = performance.now();
+    doselim.updateIn("editing", edit.path ?? "", true);
+    pump();
+  };
+
+  doselim.act = (path, value) => doselim.edit({ action: "do", path, value });
+
+  doselim.download = (slot) => {
+    downloads.push(slot);
+    pump();
+  };
+
+  doselim.plotIn = (element) => element.querySelector(".js-plotly-plot");
+
+  doselim.holdAxes = () => {
+    held = {};
+    for (const [slot, { element }] of regions) {
+      const { layout, data } = doselim.plotIn(element) ?? {};
+      // An axis with nothing on it yet has no range worth keeping.
+      const axes = ["yaxis", "yaxis2"].filter((name) => data?.length && layout[name]?.range && layout[name].showticklabels !== false);
+      if (axes.length) held[slot] = Object.fromEntries(axes.map((name) => [name, layout[name].range]));
+    }
+    const release = new AbortController();
+    for (const event of ["pointerup", "pointercancel", "blur"]) {
+      window.addEventListener(event, () => { release.abort(); held = null; pump(); }, { signal: release.signal });
+    }
+  };
+
+  const viewWatcher = new IntersectionObserver((entries) => {
+    for (const { target, isIntersecting } of entries) {
+      const region = regions.get(target.dataset.slot);
+      if (region) region.inView = isIntersecting;
+    }
+    pump();
+  });
+
+  doselim.watchRegion = (slot, feed, element) => {
+    regions.set(slot, { feed, element, inView: false });
+    viewWatcher.observe(element);
+    return () => {
+      viewWatcher.unobserve(element);
+      regions.delete(slot);
+    };
+  };
+
+  // Dash is still inside the callback that brought the reply, and must finish it first.
+  (window.dash_clientside ??= {}).doselim = { receive: (reply) => void setTimeout(receive, 0, reply) };
+})();

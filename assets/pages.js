@@ -1,0 +1,79 @@
+// The current page, and the address, which holds the page, its choices and the scenario.
+(function () {
+  "use strict";
+  const doselim = (window.doselim ??= {});
+  const h = React.createElement;
+  let pageKeys = [];
+
+  // The scenario comes last, so that its checksum reveals an address that was cut off.
+  function fragment(page = doselim.state.page) {
+    const { choices, link } = doselim.state;
+    const parts = { page: page === pageKeys[0] ? "" : page, c: choices, s: link };
+    return `#${new URLSearchParams(Object.entries(parts).filter(([, value]) => value))}`;
+  }
+
+  doselim.address = () => location.href.split("#")[0] + fragment();
+
+  // Browsers limit how often the address may be rewritten: Safari to 100 times in 30 seconds.
+  let rememberTimer = 0;
+  let rememberedAt = -Infinity;
+  function remember() {
+    clearTimeout(rememberTimer);
+    rememberedAt = performance.now();
+    history.replaceState({ base: doselim.state.base }, "", fragment());
+  }
+  doselim.rememberSoon = () => {
+    clearTimeout(rememberTimer);
+    rememberTimer = setTimeout(remember, Math.max(0, rememberedAt + 350 - performance.now()));
+  };
+
+  function openAddress() {
+    clearTimeout(rememberTimer);
+    const parts = new URLSearchParams(location.hash.slice(1));
+    const page = parts.get("page") ?? pageKeys[0];
+    doselim.update({ page: pageKeys.includes(page) ? page : pageKeys[0] });
+    if (!location.hash) return doselim.edit({ action: "example" });
+    // After a reload, changes are still marked against the scenario that was first opened.
+    const base = history.state?.base;
+    doselim.edit({ action: "link", value: parts.get("s") ?? "", choices: parts.get("c") ?? "", base });
+  }
+
+  doselim.goTo = (page) => {
+    if (page === doselim.state.page) return;
+    remember();
+    history.pushState(history.state, "", fragment(page));
+    doselim.update({ page });
+    document.querySelector("main").scrollTop = 0;
+    doselim.edit({ action: "look" });
+  };
+
+  function PageLink({ page, title, question }) {
+    const href = doselim.useState(() => fragment(page));
+    const current = doselim.useState((state) => state.page === page);
+    const onClick = (event) => {
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+      event.preventDefault();
+      doselim.goTo(page);
+    };
+    return h("a", { href, title: question, "aria-current": current ? "page" : undefined, onClick }, title);
+  }
+
+  doselim.Navigation = function ({ pages, keeps, words, label }) {
+    doselim.words = words;
+    React.useEffect(() => {
+      pageKeys = pages.map((page) => page.key);
+      document.documentElement.lang = document.getElementById("shell").lang;
+      doselim.recall(keeps);
+      openAddress();
+      window.addEventListener("hashchange", openAddress);
+      return () => window.removeEventListener("hashchange", openAddress);
+    }, []);
+    const links = pages.map(({ key, ...page }) => h(PageLink, { key, page: key, ...page }));
+    return h("nav", { "aria-label": label }, links);
+  };
+
+  doselim.PageView = function ({ page, children }) {
+    const current = doselim.useState((state) => state.page === page);
+    return current ? h("div", { className: `page page-${page}` }, children) : null;
+  };
+})();

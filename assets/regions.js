@@ -1,0 +1,102 @@
+// The parts of a page that the server draws: text, tables and charts.
+(function () {
+  "use strict";
+  const doselim = (window.doselim ??= {});
+  const h = React.createElement;
+  const PLOT_CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
+
+  // Dash's description of a component, as React elements. Text always stays text.
+  function render(node, key) {
+    if (Array.isArray(node)) return node.map(render);
+    if (!node?.type) return node;
+    const { children, ...props } = node.props;
+    const type = node.namespace === "doselim" ? doselim[node.type] : node.type.toLowerCase();
+    return h(type, { key, ...props }, render(children));
+  }
+
+  function Frame({ slot, feed, className, children }) {
+    const element = React.useRef(null);
+    React.useEffect(() => doselim.watchRegion(slot, feed, element.current), [slot, feed]);
+    const behind = doselim.useState((state) => state.drawn[slot] !== state.stamp || !state.stamp);
+    const problem = doselim.useState((state) => state.problems[slot]);
+    const progress = doselim.useState((state) => state.progress[feed]);
+    const editing = doselim.useState((state) => Object.keys(state.editing).length > 0);
+    const attributes = {
+      ref: element,
+      className: `region ${className}`,
+      "data-slot": slot,
+      "aria-busy": behind || editing,
+      "data-failed": problem ? "" : undefined,
+    };
+    const bar = { value: progress, "aria-label": doselim.words.working };
+    return h(
+      "div",
+      attributes,
+      children,
+      behind && progress !== undefined && h("progress", bar),
+      problem && h("p", { className: "problem" }, problem),
+    );
+  }
+
+  doselim.Region = function ({ children, ...frame }) {
+    const drawing = doselim.useState((state) => state.drawings[frame.slot]);
+    return h(Frame, frame, h("div", { id: frame.slot }, drawing ? render(drawing.body) : children));
+  };
+
+  function draw(plot, { data, layout }, click) {
+    const isNew = !plot.on;
+    window.Plotly.react(plot, data, layout, PLOT_CONFIG);
+    if (!isNew || !click) return;
+    plot.on("plotly_click", ({ points: [{ x, y, customdata }] }) =>
+      doselim.act(click, { x, y, customdata }),
+    );
+  }
+
+  function Plot({ id, figure, click }) {
+    const element = React.useRef(null);
+    React.useLayoutEffect(() => {
+      if (!figure) return;
+      // Waiting for the frame lets the next request leave first, so the server works meanwhile.
+      const frame = requestAnimationFrame(() => draw(element.current, figure, click));
+      return () => cancelAnimationFrame(frame);
+    }, [figure]);
+    React.useEffect(() => {
+      const plot = element.current;
+      const watcher = new ResizeObserver(() => {
+        const { width, height } = plot._fullLayout ?? {};
+        const fits = Math.abs(width - plot.clientWidth) + Math.abs(height - plot.clientHeight) < 2;
+        if (width && plot.clientWidth && !fits) window.Plotly.relayout(plot, { autosize: true });
+      });
+      watcher.observe(plot);
+      return () => {
+        watcher.disconnect();
+        window.Plotly.purge(plot);
+      };
+    }, []);
+    return h("div", { ref: element, id });
+  }
+
+  doselim.Card = function ({ title, downloads, plotted, click, className, ...frame }) {
+    const { slot } = frame;
+    const drawing = doselim.useState((state) => state.drawings[slot]) ?? {};
+    const heading = drawing.title ?? title;
+    const buttons = Object.entries(downloads).map(([format, name]) =>
+      h(doselim.DownloadButton, { key: format, slot, format, title: heading, name }, format.toUpperCase()),
+    );
+    const labels = { "aria-label": heading, "aria-describedby": `${slot}-caption` };
+    const plot = h(Plot, { id: slot, figure: drawing.figure, click });
+    const table = { id: slot, className: "table", tabIndex: 0, role: "group", ...labels };
+    return h(
+      Frame,
+      { ...frame, className: `card ${className}` },
+      h("div", { className: "card-head" }, h("h2", null, heading), h("div", { className: "downloads" }, buttons)),
+      plotted
+        ? h("div", { className: click ? "plot clickable" : "plot", role: "img", ...labels }, plot)
+        : h("div", table, render(drawing.body)),
+      h("p", { id: `${slot}-caption`, className: "caption" }, render(drawing.caption)),
+    );
+  };
+
+  // Fixed content, kept out of Dash's own tree: each component there slows every update.
+  doselim.Static = ({ content }) => React.useMemo(() => render(content), []);
+})();

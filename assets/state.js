@@ -1,0 +1,43 @@
+// The page's state, and the hook by which components follow a part of it.
+(function () {
+  "use strict";
+  const doselim = (window.doselim ??= {});
+  const listeners = new Set();
+
+  doselim.state = {
+    link: "", // the scenario, as the server last encoded it
+    base: "", // the scenario as it was opened
+    page: "",
+    choices: "", // what is set in the pages' own controls, encoded as the scenario is
+    stamp: "", // changes whenever anything that a slot depends on does
+    forms: {}, // by group: the current page's own controls
+    controls: {}, // by path: what each control shows
+    errors: {}, // by path
+    editing: {}, // by path: true while an edit awaits its reply
+    openings: 0, // how often a whole scenario has been opened
+    drawings: {}, // by slot
+    drawn: {}, // by slot: the stamp that it shows
+    problems: {}, // by slot
+    progress: {}, // by feed
+    silent: {}, // by feed: true while its request goes unanswered
+    notice: "",
+  };
+
+  doselim.update = (changes) => {
+    doselim.state = { ...doselim.state, ...changes };
+    listeners.forEach((listener) => listener());
+  };
+
+  doselim.updateIn = (part, key, value) => {
+    if (doselim.state[part][key] !== value) {
+      doselim.update({ [part]: { ...doselim.state[part], [key]: value } });
+    }
+  };
+
+  const subscribe = (listener) => {
+    listeners.add(listener);
+    return () => listeners.delete(listener);
+  };
+
+  doselim.useState = (select) => React.useSyncExternalStore(subscribe, () => select(doselim.state));
+})();

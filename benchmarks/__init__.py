@@ -1,0 +1,1 @@
+"""Speed figures. Nothing here is a test."""

@@ -1,0 +1,14 @@
+"""Making every kernel ready before the first visitor needs it."""
+
+from doselim.analysis.ensemble import simulate_ensemble
+from doselim.analysis.equilibria import find_equilibria
+from doselim.analysis.simulation import simulate
+from doselim.engine.workers import shared_workers
+from doselim.model.scenario import Scenario
+
+
+def warm_up() -> None:
+    scenario = Scenario().put("horizon_days", 1.0).put("ensemble.runs", 1)
+    simulate(scenario)
+    find_equilibria(scenario)
+    simulate_ensemble(scenario, shared_workers())

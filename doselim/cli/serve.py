@@ -1,0 +1,34 @@
+"""`doselim serve`."""
+
+import threading
+import webbrowser
+from typing import Annotated
+
+import typer
+
+from doselim.backend.warmup import warm_up
+from doselim.cli.console import say
+from doselim.i18n import _
+
+commands = typer.Typer()
+
+Host = Annotated[str, typer.Option(help=_("0.0.0.0 lets other computers connect."))]
+Port = Annotated[
+    int | None, typer.Option(min=0, max=65535, help=_("By default 8050, or the next free port."))
+]
+NoBrowser = Annotated[bool, typer.Option("--no-browser", help=_("Do not open a browser."))]
+
+
+@commands.command(help=_("Serve the dashboard and open it. This is what plain `doselim` does."))
+def serve(host: Host = "127.0.0.1", port: Port = None, no_browser: NoBrowser = False) -> None:
+    from doselim.web import server  # Other commands need not wait for Dash to load.
+
+    def announce() -> None:
+        say(_("doselim is at {address} (Ctrl-C stops it)").format(address=address))
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    listener = server.listen(host, port)
+    address = server.address(listener)
+    warm_up()
+    server.serve(listener, announce)

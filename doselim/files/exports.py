@@ -1,0 +1,48 @@
+"""Results and scenarios as files."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from doselim.analysis.simulation import Simulation
+from doselim.model.document import to_document
+from doselim.model.scenario import Scenario
+
+Columns = Mapping[str, Iterable[Any]]
+
+
+def to_csv(columns: Columns) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(columns)
+    writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return f"{value:.10g}" if math.isfinite(value) else ""
+    return value
+
+
+def series_columns(simulation: Simulation, names: Iterable[str] | None = None) -> Columns:
+    """These series, or all of them, each followed by its baseline if it has one."""
+    columns = {"day": simulation.days}
+    for name in names or simulation.series:
+        columns[name] = simulation.series[name]
+        if name in simulation.baseline:
+            columns[f"baseline_{name}"] = simulation.baseline[name]
+    return columns
+
+
+def scenario_file(scenario: Scenario) -> str:
+    return json.dumps(to_document(scenario), indent=2, ensure_ascii=False) + "\n"
+
+
+def file_stem(scenario: Scenario) -> str:
+    """A name for downloads that is safe on any file system."""
+    return re.sub(r"\W+", "-", scenario.name).strip("-")[:60] or "doselim"

@@ -1,0 +1,94 @@
+"""Charts of an ensemble of random runs."""
+
+import numpy as np
+
+from doselim.analysis.ensemble import QUANTILES, TRACED_RUNS, Ensemble
+from doselim.analysis.simulation import Simulation
+from doselim.files.exports import Columns
+from doselim.formatting import count, percent
+from doselim.i18n import _, ngettext
+from doselim.views.figure import Chart, Json, amount_axis, array, day_axis, line, message
+from doselim.views.headline import infected
+from doselim.views.palette import COLOURS, tint
+from doselim.views.wording import day_name, interval
+
+_BINS = 50
+
+
+def fan(simulation: Simulation, ensemble: Ensemble) -> Chart:
+    days, colour = ensemble.days, COLOURS["chance"]
+    lowest, lower, median, upper, highest = ensemble.bands
+    silent: Json = {"hovertemplate": None, "hoverinfo": "skip"}
+    traces = []
+    for low, high, name, opacity in (
+        (lowest, highest, _("90% of runs"), 0.14),
+        (lower, upper, _("Half of runs"), 0.22),
+    ):
+        outline = np.concatenate([days, days[::-1]]), np.concatenate([low, high[::-1]])
+        fill: Json = {"fill": "toself", "fillcolor": tint(colour, opacity)}
+        traces.append(
+            line(outline[0], outline[1], name, colour, stroke={"width": 0}, **fill, **silent)
+        )
+    for i, path in enumerate(ensemble.paths):
+        shared: Json = {"legendgroup": "paths", "showlegend": i == 0, **silent}
+        traces.append(
+            line(days, path, _("Single runs"), tint(colour, 0.55), stroke={"width": 1}, **shared)
+        )
+    equations = np.interp(days, simulation.days, infected(simulation))
+    traces += [
+        line(days, median, _("Middle run"), colour),
+        line(
+            days, equations, _("Equations"), COLOURS["ink"], stroke={"dash": "dash", "width": 1.5}
+        ),
+    ]
+    top = max(highest.max(), ensemble.paths.max(), equations.max())
+    layout = {"xaxis": day_axis(days[-1]), "yaxis": amount_axis(_("People infected"), top)}
+    traced = min(len(ensemble.cases), TRACED_RUNS)
+    caption = ngettext(
+        "{count} random run, in whole people. Once it reaches zero it stays there.",
+        "{count} random runs, in whole people. A run that reaches zero stays there.",
+        traced,
+    ).format(count=count(traced))
+
+    def columns() -> Columns:
+        bands = {f"quantile_{q:g}": band for q, band in zip(QUANTILES, ensemble.bands, strict=True)}
+        paths = {f"run_{i + 1}": path for i, path in enumerate(ensemble.paths)}
+        return {"day": days, "equations": equations, **bands, **paths}
+
+    return Chart(traces, layout, caption, columns)
+
+
+def extinction_times(simulation: Simulation, ensemble: Ensemble) -> Chart:
+    horizon, summary = simulation.scenario.horizon_days, ensemble.summary()
+    ended = ensemble.extinction_days[np.isfinite(ensemble.extinction_days)]
+    runs, edges = np.histogram(ended, _BINS, (0, horizon))
+    shares = runs / summary["runs"]
+    bars = {
+        "type": "bar",
+        "x": array((edges[:-1] + edges[1:]) / 2),
+        "y": array(shares),
+        "customdata": array(np.column_stack([edges[:-1], edges[1:]])),
+        "marker": {"color": COLOURS["chance"]},
+        "hovertemplate": _("Days {first} to {last}: {share} of runs").format(
+            first="%{customdata[0]:,.1~f}", last="%{customdata[1]:,.1~f}", share="%{y:.1%}"
+        )
+        + "<extra></extra>",
+    }
+    layout = {
+        "xaxis": day_axis(horizon),
+        "yaxis": amount_axis(_("Share of runs"), max(shares.max(), 0.05), tickformat=".1~%"),
+        "hovermode": "closest",
+        "bargap": 0.08,
+        "annotations": [] if len(ended) else [message(_("No run died out"))],
+    }
+    caption = _("Runs that died out: {ended} of {runs}, or {share} ({interval}).").format(
+        ended=count(len(ended)),
+        runs=count(summary["runs"]),
+        share=percent(summary["extinction_probability"]),
+        interval=interval(*summary["extinction_interval"]),
+    )
+    if len(ended):
+        mean = day_name(summary["mean_extinction_day"])
+        caption += " " + _("On average that was on {day}.").format(day=mean)
+    columns = {"from_day": edges[:-1], "to_day": edges[1:], "runs": runs, "share_of_runs": shares}
+    return Chart([bars], layout, caption, lambda: columns)

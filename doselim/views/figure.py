@@ -1,0 +1,157 @@
+"""Plotly figures as plain dicts: `go.Figure` would cost ten times what the model does."""
+
+import base64
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from doselim.files.exports import Columns
+from doselim.formatting import separators
+from doselim.i18n import _
+from doselim.model.closed_forms import Floats
+from doselim.views.palette import COLOURS, FONT
+
+Json = dict[str, Any]
+
+_LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
+COMPACT_LEGEND = _LEGEND | {"font": {"size": 11.5}, "xref": "container", "tracegroupgap": 0}
+
+_MOST_POINTS = 800
+_ROUND_TOPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+
+
+@dataclass(frozen=True)
+class Chart:
+    traces: list[Json]
+    layout: Json
+    caption: str
+    """What the chart shows for this scenario, in words."""
+    columns: Callable[[], Columns]
+    """Its data in full, for download."""
+
+    def figure(self) -> Json:
+        return {"data": self.traces, "layout": {**_base_layout(), **self.layout}}
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: list[list[str]]
+    """The first row and the first column are headings."""
+    caption: str
+    columns: Columns
+
+
+def _base_layout() -> Json:
+    return {
+        "font": {"family": FONT, "size": 13, "color": COLOURS["ink"]},
+        "separators": separators(),
+        "margin": {"l": 62, "r": 14, "t": 30, "b": 42},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "hovermode": "x unified",
+        "dragmode": False,
+        "legend": _LEGEND,
+    }
+
+
+def array(values: Floats) -> Json:
+    packed = {"dtype": "f8", "bdata": base64.b64encode(values.astype("<f8").tobytes()).decode()}
+    return packed | {"shape": ",".join(map(str, values.shape))} if values.ndim > 1 else packed
+
+
+def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Fewer points, keeping the highest and lowest of each stretch so that no wave is lost."""
+    if len(x) <= _MOST_POINTS:
+        return x, y
+    width = math.ceil(2 * len(x) / _MOST_POINTS)
+    stretches = np.pad(y, (0, -len(y) % width), mode="edge").reshape(-1, width)
+    starts = np.arange(len(stretches)) * width
+    extremes = starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)
+    kept = np.unique(np.concatenate([[0, len(x) - 1], *extremes]))
+    return x[kept], y[kept]
+
+
+def line(
+    x: Floats,
+    y: Floats,
+    name: str,
+    colour: str,
+    *,
+    stroke: Json | None = None,
+    number: str = "",
+    **more: Any,
+) -> Json:
+    """A curve. `number` is the d3 format of its tooltip; the default suits people and doses."""
+    x, y = _thinned(x, y)
+    number = number or (",.0f" if y.max() >= 200 else ",.1f" if y.max() >= 2 else ".2~r")
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": array(x),
+        "y": array(y),
+        "name": name,
+        "line": {"color": colour, "width": 2.5, **(stroke or {})},
+        "hovertemplate": f"%{{y:{number}}}",
+        **more,
+    }
+
+
+def round_up(value: float) -> float:
+    if not value > 1e-300:
+        return 1.0
+    unit = 10.0 ** math.floor(math.log10(value))
+    return next(top * unit for top in _ROUND_TOPS if top * unit >= value * (1 - 1e-12))
+
+
+def axis(title: str, low: float, high: float, **more: Any) -> Json:
+    return {
+        "title": {"text": title, "standoff": 6, "font": {"size": 12, "color": COLOURS["muted"]}},
+        "type": "linear",
+        "range": [low, high],
+        "fixedrange": True,
+        "gridcolor": COLOURS["grid"],
+        "zerolinecolor": COLOURS["baseline"],
+        "tickfont": {"size": 12},
+        "ticklabelstandoff": 3,
+        "tickformat": ",~r" if 1e-3 <= high < 1e5 else "~s" if high >= 1e5 else "~e",
+        **more,
+    }
+
+
+def amount_axis(title: str, highest: float, **more: Any) -> Json:
+    top = round_up(highest * 1.05)
+    # A little room below zero keeps a curve that lies on it visible.
+    return axis(title, -0.015 * top, top, **more)
+
+
+def day_axis(horizon: float, **more: Any) -> Json:
+    title = {"text": _("Day {day}").format(day="%{x:,.2~f}")}
+    return axis(
+        _("Day"),
+        0,
+        horizon,
+        showgrid=False,
+        zeroline=False,
+        ticks="outside",
+        unifiedhovertitle=title,
+        **more,
+    )
+
+
+def stacked(horizon: float, upper: Json, lower: Json) -> Json:
+    """Two panels over one time axis. Traces of the lower one set `yaxis="y2"`."""
+    return {
+        "xaxis": day_axis(horizon, anchor="y2"),
+        "yaxis": upper | {"domain": [0.54, 1], "nticks": 5},
+        "yaxis2": lower | {"domain": [0, 0.46], "nticks": 5, "anchor": "x"},
+        "hoversubplots": "axis",
+    }
+
+
+def message(text: str, y: float = 0.5) -> Json:
+    """Words across the middle of a panel that has nothing to draw."""
+    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": y, "yanchor": "middle"}
+    return {"text": text, "showarrow": False, "font": {"color": COLOURS["muted"]}, **place}

@@ -1,0 +1,135 @@
+"""What happens and why, in sentences that must be true of every scenario."""
+
+import math
+
+import numpy as np
+
+from doselim.analysis.simulation import Simulation
+from doselim.formatting import count, percent
+from doselim.i18n import _, ngettext
+from doselim.model.closed_forms import Floats
+from doselim.model.flows import PEOPLE
+from doselim.model.problem import lacks_endemic_start
+from doselim.model.products import PRODUCTS
+from doselim.model.start import Custom, Endemic, Outbreak
+from doselim.model.supply import Schedule, Stocked
+from doselim.views.supply_story import supply_story
+from doselim.views.wording import day_name, period, plural_count
+
+NEGLIGIBLE_SHARE = 0.0005
+_NOTICEABLE = 1.01
+"""Changes by a smaller factor than this are not called a rise or a fall."""
+
+
+def infected(simulation: Simulation) -> Floats:
+    return simulation.series["L"] + simulation.series["I"] + simulation.series["A"]
+
+
+def finding(simulation: Simulation) -> str:
+    """What the doses achieve."""
+    outcomes, span = simulation.outcomes, period(simulation.scenario.horizon_days)
+    reduction, cases = outcomes["case_reduction"], outcomes["cases"]
+    if not infected(simulation)[0]:
+        return _("Nobody is infected at the start, so there are no cases to avert.")
+    if math.isnan(reduction):
+        return _("Nobody develops symptoms, so there are no cases to avert.")
+    if not any(supply_story(simulation, product).sentence for product in PRODUCTS):
+        sentence = ngettext(
+            "With no doses, there is {cases} case in {period}.",
+            "With no doses, there are {cases} cases in {period}.",
+            plural_count(cases),
+        )
+        return sentence.format(cases=count(cases), period=span)
+    if abs(reduction) < NEGLIGIBLE_SHARE:
+        sentence = _("These doses make almost no difference to the cases in {period}.")
+    elif reduction < 0:
+        sentence = _("These doses lead to {share} more cases in {period} than no doses would.")
+    else:
+        sentence = _("These doses avert {share} of cases in {period}.")
+    return sentence.format(share=percent(abs(reduction)), period=span)
+
+
+def explanation(simulation: Simulation) -> str:
+    """How the stocks and the disease fare."""
+    sentences = [supply_story(simulation, product).sentence for product in PRODUCTS]
+    return " ".join(filter(None, [*sentences, course(simulation)]))
+
+
+def course(simulation: Simulation) -> str:
+    people, days = infected(simulation), simulation.days
+    if not people[0]:
+        return ""
+    gone = np.flatnonzero((people < 1) & (np.maximum.accumulate(people) >= 1))
+    if len(gone):
+        if (people[gone[0] :] >= 1).any():
+            sentence = _(
+                "By {day} less than one infected person is left. The equations rebound from "
+                "that fraction, but a real outbreak may well have ended."
+            )
+        else:
+            sentence = _("By {day} less than one infected person is left.")
+        return sentence.format(day=day_name(days[gone[0]]))
+
+    # The deepest trough with more infection on both sides of it.
+    before, after = np.maximum.accumulate(people), np.maximum.accumulate(people[::-1])[::-1]
+    if (np.minimum(before, after) > 1.5 * people).any():
+        return _("The disease recedes, then comes back.")
+    peak = int(people.argmax())
+    if peak == len(people) - 1 and people[-1] > _NOTICEABLE * people.min():
+        return _("Infections are still rising at the end: the peak is yet to come.")
+    if people[peak] > _NOTICEABLE * people[0]:
+        return _("The number infected peaks around {day}.").format(day=day_name(days[peak]))
+    if people[0] > _NOTICEABLE * people[-1]:
+        return _("Fewer people are infected at the end than at the start.")
+    return _("The disease stays at about the same level.") if people.min() * 1.1 > people[0] else ""
+
+
+def notes(simulation: Simulation) -> list[str]:
+    """What a reader would otherwise misread or miss."""
+    scenario, found = simulation.scenario, []
+    size, horizon = scenario.population.size, scenario.horizon_days
+    alive = sum(simulation.problem.start[: len(PEOPLE)])
+    sizes = {"alive": count(alive), "size": count(size)}
+    if lacks_endemic_start(scenario):
+        sentence = _(
+            "With R_0 at or under 1 the disease cannot be established, so this starts as an "
+            "outbreak with {latent} infections."
+        )
+        found.append(sentence.format(latent=count(Outbreak().latent)))
+    elif isinstance(scenario.start, Endemic) and alive < 0.99 * size:
+        sentence = _(
+            "The disease is long established, and its deaths have cut the population of {size} "
+            "to {alive} by day 0."
+        )
+        found.append(sentence.format(**sizes))
+    elif isinstance(scenario.start, Custom) and abs(alive - size) > 0.01 * size:
+        sentence = _("Your groups add up to {alive} people, but R_0 and births are set for {size}.")
+        found.append(sentence.format(**sizes))
+
+    for product, label in PRODUCTS.items():
+        supply = getattr(scenario, product).supply
+        if isinstance(supply, Schedule) and (
+            late := sum(x.day > horizon for x in supply.deliveries)
+        ):
+            sentence = ngettext(
+                "{product}: {count} delivery is due after the period ends, and does not arrive.",
+                "{product}: {count} deliveries are due after the period ends, and do not arrive.",
+                late,
+            )
+            found.append(sentence.format(product=_(label), count=count(late)))
+        if isinstance(supply, Stocked) and supply.initial > size:
+            sentence = _(
+                "{product}: there are more doses than people. {used} are used and {expired} expire."
+            )
+            used, expired = (
+                count(simulation.outcomes[f"{product}.{x}"]) for x in ("used", "expired")
+            )
+            found.append(sentence.format(product=_(label), used=used, expired=expired))
+    if simulation.outcomes["case_reduction"] <= -NEGLIGIBLE_SHARE:
+        found.append(
+            _(
+                "Doses can add cases within a period: they shift waves in time, and keep alive "
+                "people who can fall ill again. Compare the deaths too."
+            )
+        )
+    return found

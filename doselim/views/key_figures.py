@@ -1,0 +1,63 @@
+"""The handful of numbers above the charts."""
+
+import math
+from typing import NamedTuple
+
+from doselim.analysis.ensemble import Ensemble
+from doselim.analysis.simulation import Simulation
+from doselim.formatting import count, percent, significant
+from doselim.i18n import _
+from doselim.views.wording import interval
+
+
+class KeyFigure(NamedTuple):
+    label: str
+    value: str
+    detail: str
+
+
+def cases_averted(simulation: Simulation) -> KeyFigure:
+    return _averted(simulation, "case", _("Cases averted"), _("Extra cases"))
+
+
+def deaths_averted(simulation: Simulation) -> KeyFigure:
+    return _averted(simulation, "death", _("Deaths averted"), _("Extra deaths"))
+
+
+def _averted(simulation: Simulation, what: str, fewer: str, more: str) -> KeyFigure:
+    outcomes = simulation.outcomes
+    share, averted = outcomes[f"{what}_reduction"], outcomes[f"{what}s_averted"]
+    if math.isnan(share):
+        return KeyFigure(fewer, "–", _("none, even with no doses"))
+    # Below this the difference is the solver's rounding.
+    share, averted = (share, averted) if abs(share) > 1e-6 else (0.0, 0.0)
+    words = {"share": percent(abs(share)), "total": count(outcomes[f"baseline_{what}s"])}
+    if share < 0:
+        detail = _("{share} on top of {total}").format(**words)
+        return KeyFigure(more, count(-averted), detail)
+    return KeyFigure(fewer, count(averted), _("{share} of {total}").format(**words))
+
+
+def reproduction_number(value: float) -> str:
+    """Two decimals or so, and more where that would hide which side of 1 it is on."""
+    digits = 3 if value >= 1 else 2
+    while float(f"{value:.{digits}g}") == 1 and abs(value - 1) > 1e-9:
+        digits += 1
+    return significant(value, digits)
+
+
+def reproduction(simulation: Simulation) -> KeyFigure:
+    r0, rv, long_run = (
+        reproduction_number(simulation.outcomes[x]) for x in ("r0", "rv", "rv_long_run")
+    )
+    detail = _("if doses last; {value} in the long run").format(value=long_run)
+    return KeyFigure(_("Infections per case, R_0 → R_v"), f"{r0} → {rv}", detail)
+
+
+def chance(ensemble: Ensemble | None) -> KeyFigure:
+    label = _("Chance of elimination")
+    if ensemble is None:
+        return KeyFigure(label, "–", "")
+    summary = ensemble.summary()
+    value = percent(summary["extinction_probability"])
+    return KeyFigure(label, value, interval(*summary["extinction_interval"]))

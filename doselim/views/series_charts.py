@@ -1,0 +1,228 @@
+"""Charts of one run of the equations."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from doselim.analysis.simulation import Simulation
+from doselim.engine.trajectories import dose_rates
+from doselim.files.exports import series_columns
+from doselim.formatting import count, percent
+from doselim.i18n import _
+from doselim.model.closed_forms import Floats
+from doselim.model.flows import PEOPLE, STOCKS, VARIABLES
+from doselim.model.products import PRODUCTS
+from doselim.views.figure import (
+    COMPACT_LEGEND,
+    Chart,
+    Json,
+    amount_axis,
+    array,
+    axis,
+    day_axis,
+    line,
+    message,
+    stacked,
+)
+from doselim.views.key_figures import reproduction_number
+from doselim.views.palette import COLOURS, COMPARTMENTS, tint
+
+
+def new_cases(simulation: Simulation) -> Chart:
+    days, horizon = simulation.days, simulation.scenario.horizon_days
+    with_doses, without = simulation.series["new_cases"], simulation.baseline["new_cases"]
+    fill: Json = {"fill": "tozeroy", "fillcolor": tint(COLOURS["cases"], 0.1)}
+    traces = [
+        line(
+            days, without, _("No doses"), COLOURS["baseline"], stroke={"dash": "dash", "width": 2}
+        ),
+        line(days, with_doses, _("These doses"), COLOURS["cases"], **fill),
+    ]
+    marks = []
+    for row, product in enumerate(PRODUCTS):
+        traces += _delivery_marks(simulation, product, with_doses)
+        if math.isfinite(day := simulation.outcomes[f"{product}.stockout_day"]):
+            marks.append(_stockout_mark(product, day, horizon, row))
+    layout = {
+        "xaxis": day_axis(horizon),
+        "yaxis": amount_axis(_("New cases a day"), max(with_doses.max(), without.max()) * 1.15),
+        "shapes": [rule for rule, _label in marks],
+        "annotations": [label for _rule, label in marks],
+    }
+    outcomes = simulation.outcomes
+    caption = _("Cases in all: {cases}, against {baseline} with no doses.").format(
+        cases=count(outcomes["cases"]), baseline=count(outcomes["baseline_cases"])
+    )
+    return Chart(
+        traces, layout, caption, partial(series_columns, simulation, ["new_cases", "cases"])
+    )
+
+
+def _delivery_marks(simulation: Simulation, product: str, curve: Floats) -> list[Json]:
+    days, doses, _after = simulation.deliveries[product]
+    days, doses = days[doses > 0], doses[doses > 0]
+    if not len(days):
+        return []
+    symbol = "triangle-down" if product == "vaccine" else "triangle-up"
+    return [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": array(days),
+            "y": array(np.interp(days, simulation.days, curve)),
+            "customdata": array(doses),
+            "name": _("{product} arrives").format(product=_(PRODUCTS[product])),
+            "marker": {
+                "color": COLOURS[product],
+                "symbol": symbol,
+                "size": 11 if len(days) < 60 else 5,
+            },
+            "hovertemplate": _("{count} doses").format(count="%{customdata:,.0f}"),
+            "cliponaxis": False,
+        }
+    ]
+
+
+def _stockout_mark(product: str, day: float, horizon: float, row: int) -> tuple[Json, Json]:
+    colour = COLOURS[product]
+    stroke = {"color": colour, "width": 1.5, "dash": "dot"}
+    rule = {
+        "type": "line",
+        "x0": day,
+        "x1": day,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "line": stroke,
+    }
+    label = {
+        "text": _("{product} runs out").format(product=_(PRODUCTS[product])),
+        "x": day,
+        "xanchor": "left" if day < 0.7 * horizon else "right",
+        "yref": "paper",
+        "y": 1,
+        "yshift": -18 * row,
+        "yanchor": "top",
+        "showarrow": False,
+        "font": {"color": colour, "size": 12},
+        "bgcolor": "rgba(255,255,255,0.8)",
+    }
+    return rule, label
+
+
+def stocks(simulation: Simulation) -> Chart:
+    traces, axes, messages = [], [], []
+    for product, panel, middle in (("vaccine", "y", 0.77), ("treatment", "y2", 0.23)):
+        days, stock = _stock_with_jumps(simulation, product)
+        highest, colour = float(stock.max()), COLOURS[product]
+        if highest > 0:
+            fill: Json = {"fill": "tozeroy", "fillcolor": tint(colour, 0.12), "yaxis": panel}
+            traces.append(line(days, stock, _(PRODUCTS[product]), colour, **fill))
+        else:
+            # Plotly drops a panel that has no trace.
+            traces.append({"type": "scatter", "x": [], "y": [], "yaxis": panel})
+            text = _("Unlimited: never runs short") if math.isnan(highest) else _("No doses")
+            messages.append(message(text, middle))
+        title = _("Vaccine doses") if product == "vaccine" else _("Treatment doses")
+        axes.append(amount_axis(title, highest, showticklabels=highest > 0, showgrid=highest > 0))
+    layout = stacked(simulation.scenario.horizon_days, *axes)
+    layout |= {
+        "annotations": messages,
+        "showlegend": False,
+        "margin": {"l": 62, "r": 14, "t": 10, "b": 42},
+    }
+    caption = _("Doses given: {vaccine} vaccine, {treatment} treatment.").format(
+        **{product: count(simulation.outcomes[f"{product}.used"]) for product in PRODUCTS}
+    )
+    totals = [f"{product}_{x}" for product in PRODUCTS for x in ("delivered", "used", "expired")]
+    return Chart(
+        traces, layout, caption, partial(series_columns, simulation, [*STOCKS.values(), *totals])
+    )
+
+
+def _stock_with_jumps(simulation: Simulation, product: str) -> tuple[Floats, Floats]:
+    arrivals, doses, after = simulation.deliveries[product]
+    days = np.concatenate([np.repeat(arrivals, 2), simulation.days])
+    jumps = np.column_stack([after - doses, after]).ravel()
+    order = np.argsort(days, kind="stable")
+    return days[order], np.concatenate([jumps, simulation.series[STOCKS[product]]])[order]
+
+
+def compartments(simulation: Simulation) -> Chart:
+    series, traces, axes = simulation.series, [], []
+    for symbols, panel, title in (
+        ("SRV", "y", _("People not infected")),
+        ("LIA", "y2", _("People infected")),
+    ):
+        for x in symbols:
+            name, place = f"{_(VARIABLES[x])} ({x})", {"yaxis": panel}
+            traces.append(line(simulation.days, series[x], name, COMPARTMENTS[x]) | place)
+        axes.append(amount_axis(title, max(series[x].max() for x in symbols)))
+    outcomes = simulation.outcomes
+    caption = _("The number ill with symptoms is at most {peak}, and at least {lowest}.").format(
+        peak=count(outcomes["peak_symptomatic"]), lowest=count(outcomes["min_symptomatic"])
+    )
+    layout = stacked(simulation.scenario.horizon_days, *axes) | {"legend": COMPACT_LEGEND}
+    return Chart(traces, layout, caption, partial(series_columns, simulation, PEOPLE))
+
+
+def spread(simulation: Simulation) -> Chart:
+    days, horizon = simulation.days, simulation.scenario.horizon_days
+    number, coverage = simulation.series["effective_r"], simulation.series["vaccine_coverage"]
+    traces = [
+        line(days, number, _("Effective reproduction number"), COLOURS["ink"], number=".2f"),
+        line(
+            days,
+            coverage,
+            _("Vaccine coverage, V/(S+V)"),
+            COLOURS["vaccine"],
+            number=".0%",
+            yaxis="y2",
+        ),
+    ]
+    upper = amount_axis(_("Infections per case"), max(number.max(), 1.1))
+    layout = stacked(horizon, upper, axis(_("Coverage"), -0.015, 1.02, tickformat=".0%"))
+    stroke = {"color": COLOURS["baseline"], "width": 1.5, "dash": "dot"}
+    layout["shapes"] = [{"type": "line", "x0": 0, "x1": horizon, "y0": 1, "y1": 1, "line": stroke}]
+    caption = _(
+        "Under 1 the disease recedes. It ends at {last}. Coverage reaches {highest}; "
+        "doses that never ran short would hold it at {settled} once the disease was gone."
+    ).format(
+        last=reproduction_number(round(number[-1], 4)),
+        highest=percent(coverage.max()),
+        settled=percent(simulation.outcomes["vaccine_coverage"]),
+    )
+    names = ["effective_r", "vaccine_coverage"]
+    return Chart(traces, layout, caption, partial(series_columns, simulation, names))
+
+
+def dose_functions(simulation: Simulation) -> Chart:
+    model = simulation.problem.dynamics
+    curves = {"p": model.p, "v": model.v, "g": model.g}
+    top = max(
+        curve.half_stock + max(curve.half_stock, 5 / curve.steepness) for curve in curves.values()
+    )
+    # Fine points for each curve: one may switch within a dose, and another over thousands.
+    close = [c.half_stock + np.linspace(-6, 6, 25) / c.steepness for c in curves.values()]
+    stock = np.unique(np.concatenate([np.linspace(0, top, 80), *close]).clip(0, top))
+    rates = {name: dose_rates(curve, stock) for name, curve in curves.items()}
+    styles = (("vaccine", "dot", 4), ("vaccine", "solid", 2), ("treatment", "dash", 2.5))
+    traces = [
+        line(
+            stock,
+            rates[name],
+            name,
+            COLOURS[product],
+            stroke={"dash": dash, "width": width},
+            number=".3~r",
+        )
+        for name, (product, dash, width) in zip(curves, styles, strict=True)
+    ]
+    layout = {
+        "xaxis": axis(_("Doses in stock"), 0, top, nticks=5),
+        "yaxis": amount_axis(_("Share (p), or rate a day"), max(c.max for c in curves.values())),
+        "margin": {"l": 52, "r": 14, "t": 26, "b": 40},
+    }
+    caption = _("Newborns vaccinated (p), vaccination rate (v) and treatment rate (g).")
+    return Chart(traces, layout, caption, lambda: {"stock": stock, **rates})

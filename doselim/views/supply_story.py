@@ -1,0 +1,66 @@
+"""How each product's supply fared, in words."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from doselim.analysis.simulation import Simulation
+from doselim.formatting import percent
+from doselim.i18n import _
+from doselim.model.flows import STOCKS
+from doselim.model.products import PRODUCTS
+from doselim.model.supply import Continuous, Stocked
+from doselim.views.wording import day_name
+
+
+class SupplyStory(NamedTuple):
+    brief: str
+    """A word or two, for a key figure."""
+    sentence: str
+    """Empty if the scenario has none of this product."""
+
+
+def supply_story(simulation: Simulation, product: str) -> SupplyStory:
+    supply = getattr(simulation.scenario, product).supply
+    words = {"product": _(PRODUCTS[product])}
+
+    def story(brief: str, sentence: str, **more: str) -> SupplyStory:
+        return SupplyStory(brief.format(**more), sentence.format(**words, **more))
+
+    if not isinstance(supply, Stocked):
+        return story(_("unlimited"), _("{product} is unlimited."))
+    if not supply.planned_doses(simulation.scenario.horizon_days):
+        return story(_("no doses"), "")
+    if not supply.initial + simulation.outcomes[f"{product}.delivered"]:
+        return story(_("none arrives"), _("{product} never arrives."))
+
+    stock, deliveries = simulation.series[STOCKS[product]], simulation.deliveries[product]
+    stockout = simulation.outcomes[f"{product}.stockout_day"]
+    if math.isfinite(stockout):
+        restocked = (stock[simulation.days > stockout] > 1).any() or (
+            deliveries.days > stockout
+        ).any()
+        if restocked:
+            return story("{day}", _("{product} first runs out on {day}."), day=day_name(stockout))
+        return story("{day}", _("{product} runs out on {day}."), day=day_name(stockout))
+
+    if isinstance(supply, Continuous) and supply.max_per_day:
+        # An empty shelf is a shortage only if the doses are being taken as they come.
+        given, arrived = (
+            np.diff(simulation.series[f"{product}_{x}"]) for x in ("used", "delivered")
+        )
+        short = (stock[1:] < 1) & (given > arrived / 2)
+        if short[1:].all():
+            return story(_("always short"), _("{product} never meets demand."))
+        if short.mean() >= 0.01:
+            sentence = _("{product} falls short of demand {share} of the time.")
+            return story(_("short at times"), sentence, share=percent(float(short.mean())))
+
+    if max(stock.max(), deliveries.stock_after.max(initial=0)) <= 1:
+        return story(_("one dose at most"), _("{product} never amounts to more than one dose."))
+    arrivals = deliveries.days[deliveries.doses > 0]
+    if not supply.initial and len(arrivals) and arrivals[0] > 0:
+        sentence = _("{product} arrives on {day} and does not run out.")
+        return story(_("lasts"), sentence, day=day_name(arrivals[0]))
+    return story(_("lasts"), _("{product} does not run out."))

@@ -1,0 +1,30 @@
+"""Phrases that several sentences share."""
+
+from doselim.formatting import count, exact, fixed, percent
+from doselim.i18n import _, ngettext
+from doselim.model.scenario import DAYS_A_YEAR
+
+
+def day_name(day: float) -> str:
+    return _("day {number}").format(number=fixed(day, 0) if day >= 1 else count(day))
+
+
+def period(days: float) -> str:
+    years, rest = divmod(days, DAYS_A_YEAR)
+    if not rest:
+        return ngettext("a year", "{count} years", int(years)).format(count=exact(years))
+    return ngettext("a day", "{count} days", plural_count(days)).format(count=count(days))
+
+
+def plural_count(amount: float) -> int:
+    """The whole number whose plural form suits this amount as `count` shows it."""
+    shown = round(amount, 1)
+    return int(shown) if shown.is_integer() else max(2, round(shown))
+
+
+def interval(low: float, high: float) -> str:
+    return _("95% interval: {low} to {high}").format(low=percent(low), high=percent(high))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,1 @@
+"""The Dash app. It keeps no state for a visitor: every request carries its scenario."""

@@ -1,0 +1,66 @@
+"""The app factory."""
+
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qs, urlsplit
+
+import dash
+import flask
+from dash.development.base_component import Component
+from plotly.offline import get_plotlyjs, get_plotlyjs_version
+
+from doselim.backend.jobs import Jobs
+from doselim.i18n import available_languages, speaking
+from doselim.web import shell
+from doselim.web.feeds import Feeds
+from doselim.web.pages import PAGES
+
+LARGEST_REQUEST_BYTES = 8_000_000
+
+
+def _assets_folder() -> Path:
+    """Inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).parent.parent
+    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
+
+
+def _visitors_language() -> str | None:
+    if not flask.has_request_context():
+        return None
+    # The layout is fetched by the page, so the page's own address is the referrer.
+    asked = parse_qs(urlsplit(flask.request.referrer or "").query).get("lang")
+    return asked[0] if asked else flask.request.accept_languages.best_match(available_languages())
+
+
+def _plotly_js() -> flask.Response:
+    """The copy inside the plotly package. Its address names its version, so it can be kept."""
+    headers = {"Cache-Control": "public, max-age=31536000, immutable"}
+    return flask.Response(get_plotlyjs(), mimetype="text/javascript", headers=headers)
+
+
+def create_app(jobs: Jobs) -> dash.Dash:
+    server: Any = flask.Flask("doselim", static_folder=None)
+    server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
+    server.add_url_rule("/healthz", "healthz", lambda: "ok")
+    plotly_js = f"plotly-{get_plotlyjs_version()}.min.js"
+    server.add_url_rule(f"/{plotly_js}", "plotly", _plotly_js)
+    app = dash.Dash(
+        "doselim",
+        server=server,
+        title="doselim",
+        update_title=None,
+        assets_folder=str(_assets_folder()),
+        compress=True,
+        external_scripts=[plotly_js],
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+    )
+    feeds = Feeds(PAGES, jobs)
+
+    def layout() -> Component:
+        with speaking(_visitors_language()):
+            return shell.layout(feeds.stores())
+
+    app.layout = layout
+    feeds.register(app)
+    return app

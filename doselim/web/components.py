@@ -1,0 +1,120 @@
+"""The Python side of the React components in assets/, and small HTML helpers.
+
+The stock slider has no accessible name or uneven steps, and its box misreads what people type.
+"""
+
+import re
+from typing import Any, ClassVar
+
+from dash import html
+from dash.development.base_component import Component
+
+from doselim.i18n import _
+from doselim.model.settings import Setting
+
+_SUBSCRIPT = re.compile(r"(?<=\w)_([A-Za-z0-9]+)")
+
+
+class _Own(Component):
+    _namespace = "doselim"
+    _valid_wildcard_attributes: ClassVar[list[str]] = []  # type: ignore[misc]
+
+    def __init__(self, children: Any = None, **props: Any) -> None:
+        self._type = type(self).__name__
+        self._prop_names = ["children", *props]
+        super().__init__(children=children, **props)  # type: ignore[no-untyped-call]
+
+
+class NumberControl(_Own):
+    """A slider and a typed box for one setting. Hidden while the scenario lacks that setting."""
+
+
+class ChoiceControl(_Own):
+    """A drop-down list for one setting."""
+
+
+class TextControl(_Own):
+    """A box of free text for one setting."""
+
+
+class FormView(_Own):
+    """Shows one `group` of the page's own controls."""
+
+
+class PageView(_Own):
+    """Shows its children while its `page` is the current one."""
+
+
+class Navigation(_Own):
+    """The menu of pages."""
+
+
+class ActionButton(_Own):
+    """Runs an `action` with a `value`."""
+
+
+class ExamplePicker(_Own):
+    """The list of examples, and the button that undoes all changes."""
+
+
+class Region(_Own):
+    """Holds a slot: asks for it when it is in view, and dims it while it is out of date."""
+
+
+class Card(_Own):
+    """A region with a title, downloads and a caption, around a chart or a table."""
+
+
+class Static(_Own):
+    """Shows `content` that no Dash callback addresses."""
+
+
+class Notices(_Own):
+    """What went wrong with a link, a file or the connection."""
+
+
+class OpenButton(_Own):
+    """Opens a scenario file, or gives a file's `name` and `content` to an `action`."""
+
+
+class ShareButton(_Own):
+    """Shows and copies the link."""
+
+
+class DownloadButton(_Own):
+    """Downloads a slot's data or picture, or a file of the whole scenario."""
+
+
+def subscript_parts(text: str) -> list[str]:
+    """The text split so that every second part is a subscript: R_v gives R, v and nothing."""
+    return _SUBSCRIPT.split(text)
+
+
+def typeset(text: str) -> list[Any] | str:
+    """One of our own sentences, with R_v and the like set as subscripts."""
+    parts = subscript_parts(text)
+    if len(parts) == 1:
+        return text
+    return [html.Sub(part) if i % 2 else part for i, part in enumerate(parts)]
+
+
+def aria(**attributes: str) -> dict[str, Any]:
+    return {f"aria-{name}": value for name, value in attributes.items()}
+
+
+def control_props(path: str, label: str, context: str) -> dict[str, Any]:
+    """What every control takes. The context tells apart controls that share a label."""
+    name = _("{context}: {label}").format(context=context, label=label) if context else label
+    reset = _("Reset {name}").format(name=name)
+    return {"path": path, "label": label, "name": name, "resetLabel": reset}
+
+
+def number_props(path: str, setting: Setting, context: str, scale: float = 1) -> dict[str, Any]:
+    stops = [float(f"{stop * scale:.12g}") for stop in setting.slider.stops]
+    return {
+        **control_props(path, _(setting.label), context),
+        "symbol": subscript_parts(setting.symbol),
+        "unit": _(setting.unit),
+        "help": _(setting.help),
+        "stops": [*stops, *[None] * setting.forever],
+    }

@@ -1,0 +1,156 @@
+"""Applying a visitor's edits. A refused edit changes nothing."""
+
+import base64
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from doselim.files.link import from_link, unpack_json
+from doselim.i18n import _
+from doselim.model.document import from_bytes
+from doselim.model.errors import InputError, quote
+from doselim.model.examples import EXAMPLES, OPENING, example
+from doselim.model.scenario import Scenario
+from doselim.web.scenario_edits import editable_paths, edited
+from doselim.web.visit import Visit
+
+scenario_at = lru_cache(maxsize=256)(from_link)
+
+
+class Edit(BaseModel):
+    action: Literal["set", "type", "reset", "example", "link", "file", "do", "look"]
+    """To "do" is to run a page's action. To "look" is only to fetch a page's controls."""
+    path: str = ""
+    """The control, the action or the file's name. A reset with no path undoes every change."""
+    value: Any = None
+    base: str | None = None
+    """With a link after a reload: the scenario that the tab first opened."""
+    choices: str = ""
+    """With a link: what it sets in the pages' own controls."""
+
+
+Action = Callable[["Editor", Any], None]
+"""Is given the value of its button, or the point clicked. Raises InputError to refuse."""
+
+
+def choices_at(packed: str) -> dict[str, dict[str, Any]]:
+    choices = unpack_json(packed) if packed else {}
+    if not isinstance(choices, dict) or not all(isinstance(x, dict) for x in choices.values()):
+        raise InputError(_("Its page settings cannot be read."))
+    return choices
+
+
+@dataclass
+class Editor:
+    visit: Visit
+    base: Scenario
+    """The scenario as it was opened, against which changes are marked."""
+    actions: Mapping[str, Action]
+    opened: bool = False
+    go_to: str = ""
+    """An action may name a page to show next."""
+
+    def __post_init__(self) -> None:
+        self.errors: dict[str, str] = {}
+        self.notice = ""
+
+    def set_scenario(self, scenario: Scenario) -> None:
+        self.visit = replace(self.visit, scenario=scenario)
+
+    def open(self, scenario: Scenario) -> None:
+        """Start afresh from this scenario: Reset comes back to it."""
+        self.set_scenario(scenario)
+        self.base, self.opened = scenario, True
+
+    def choose(self, chosen: Mapping[str, Any]) -> None:
+        """Replace all that is set in this page's own controls."""
+        self.visit = replace(self.visit, choices={**self.visit.choices, self.visit.page: chosen})
+
+    def keep(self, name: str, value: Any) -> None:
+        """Have the browser hold this JSON value. None forgets it."""
+        self.visit = replace(self.visit, kept={**self.visit.kept, name: value})
+
+    def apply(self, edit: Edit) -> None:
+        before = self.visit, self.base, self.opened, self.go_to
+        try:
+            self._apply(edit)
+            if self.visit.scenario != before[0].scenario:
+                self.visit.simulation  # noqa: B018  A scenario that cannot be solved is refused.
+        except InputError as error:
+            self.visit, self.base, self.opened, self.go_to = before
+            self._refuse(edit, error)
+
+    def _apply(self, edit: Edit) -> None:
+        scenario = self.visit.scenario
+        if edit.action == "example":
+            self.open(example(edit.value if str(edit.value) in EXAMPLES else OPENING))
+        elif edit.action == "file":
+            self.open(from_bytes(uploaded_bytes(edit.value)))
+        elif edit.action == "link":
+            self.open(scenario_at(str(edit.value)))
+            self.visit = replace(self.visit, choices=choices_at(edit.choices))
+            with suppress(InputError):
+                self.base = scenario_at(edit.base) if edit.base else self.base
+        elif edit.action == "do" and edit.path in self.actions:
+            self.actions[edit.path](self, edit.value)
+        elif edit.action == "reset" and not edit.path:
+            self.open(self.base)
+        elif edit.action in ("set", "type", "reset"):
+            # An edit can arrive just after another has removed its control, and is then dropped.
+            if edit.path in editable_paths(scenario):
+                self.set_scenario(edited(scenario, self.base, edit.action, edit.path, edit.value))
+            else:
+                self._edit_form(edit)
+
+    def _edit_form(self, edit: Edit) -> None:
+        form, (page, _colon, name) = self.visit.form, edit.path.partition(":")
+        if page != self.visit.page or name not in form.fields:
+            return
+        chosen, field = {k: v for k, v in form.chosen.items() if k != name}, form.fields[name]
+        if edit.action == "type":
+            chosen[name] = field.read(str(edit.value))
+        elif edit.action == "set":
+            chosen[name] = field.check(edit.value)
+        self.choose(chosen)
+
+    def _refuse(self, edit: Edit, error: InputError) -> None:
+        if edit.action == "link":
+            sentence = _(
+                "This link could not be opened. {problem} What you see is another scenario."
+            )
+            self.notice = sentence.format(problem=error)
+        elif edit.action == "file":
+            sentence = _("{name} could not be opened, so nothing has changed. {problem}")
+            self.notice = sentence.format(name=quote(edit.path), problem=error)
+        elif edit.path and edit.action != "do":
+            self.errors[edit.path] = error.problem
+        else:
+            self.notice = str(error)
+
+
+def uploaded_bytes(encoded: Any) -> bytes:
+    try:
+        return base64.b64decode(str(encoded))
+    except ValueError:
+        raise InputError(_("The file did not arrive whole. Try again.")) from None
+
+
+def _use(editor: Editor, link: Any) -> None:
+    editor.set_scenario(scenario_at(str(link)))
+
+
+def _explore(editor: Editor, link: Any) -> None:
+    _use(editor, link)
+    editor.go_to = "explore"
+
+
+COMMON_ACTIONS: dict[str, Action] = {"use": _use, "explore": _explore}
+"""Each takes the link of a scenario, and makes it the current one. Reset undoes that."""
+
+
+def example_key(scenario: Scenario) -> str | None:
+    return next((key for key in EXAMPLES if example(key) == scenario), None)

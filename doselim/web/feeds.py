@@ -1,0 +1,163 @@
+"""The callbacks that answer the browser: one for each feed, and one for downloads."""
+
+import base64
+import logging
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import dash
+from dash import Input, Output, dcc
+from dash.development.base_component import Component
+from pydantic import BaseModel, Field
+
+from doselim.backend.jobs import Jobs
+from doselim.files.exports import file_stem, to_csv
+from doselim.files.link import LONGEST_SHARED_LINK, pack_json, to_link
+from doselim.i18n import _, speaking
+from doselim.model.errors import InputError
+from doselim.model.examples import OPENING, example
+from doselim.web import controls
+from doselim.web.editing import (
+    COMMON_ACTIONS,
+    Edit,
+    Editor,
+    choices_at,
+    example_key,
+    scenario_at,
+)
+from doselim.web.page import File, Page
+from doselim.web.slots import LIVE
+from doselim.web.visit import Pending, Visit
+
+DOWNLOAD = "download"
+
+_log = logging.getLogger(__name__)
+
+Reply = dict[str, Any]
+
+
+class Request(BaseModel):
+    number: int
+    tab: str = Field(max_length=64)
+    language: str = ""
+    page: str = ""
+    link: str = ""
+    """The scenario. Empty only in a tab's first request."""
+    base: str = ""
+    choices: str = ""
+    kept: dict[str, Any] = {}
+    edits: list[Edit] = Field([], max_length=200)
+    slots: list[str] = Field([], max_length=100)
+    held: dict[str, dict[str, tuple[float, float]]] = {}
+    """By slot, the axis ranges to keep while a slider is held."""
+
+
+class Feeds:
+    def __init__(self, pages: Mapping[str, Page], jobs: Jobs) -> None:
+        self._pages, self._jobs = pages, jobs
+        self._slots = {slot.id: slot for slot in controls.SLOTS}
+        self._actions = dict(COMMON_ACTIONS)
+        self._downloads: dict[str, Callable[[Visit], File]] = {}
+        for page in pages.values():
+            self._slots |= {slot.id: slot for slot in page.slots}
+            self._actions |= page.actions
+            self._downloads |= page.downloads
+        self._answers: dict[str, Callable[[Request, Visit], Reply]] = {
+            **{slot.feed: self._draw for slot in self._slots.values()},
+            LIVE: self._answer_live,
+            DOWNLOAD: self._answer_download,
+        }
+
+    def stores(self) -> list[Component]:
+        ends = (f"{feed}-{end}" for feed in self._answers for end in ("request", "reply"))
+        return [*(dcc.Store(id=end) for end in ends), dcc.Download(id=DOWNLOAD)]
+
+    def register(self, app: dash.Dash) -> None:
+        in_browser: Any = app.clientside_callback
+        receive = dash.ClientsideFunction("doselim", "receive")
+        for feed in self._answers:
+            reply, request = Output(f"{feed}-reply", "data"), Input(f"{feed}-request", "data")
+            app.callback(reply, request, prevent_initial_call=True)(self._answerer(feed))
+            in_browser(receive, Input(f"{feed}-reply", "data"), prevent_initial_call=True)
+
+    def _answerer(self, feed: str) -> Callable[[Any], Reply]:
+        def answer(data: Any) -> Reply:
+            request = Request.model_validate(data)
+            with speaking(request.language):
+                reply = self._answers[feed](request, self._visit(request, feed))
+            return {"feed": feed, "number": request.number, **reply}
+
+        return answer
+
+    def _visit(self, request: Request, feed: str) -> Visit:
+        scenario = scenario_at(request.link) if request.link else example(OPENING)
+        page = self._pages.get(request.page) or next(iter(self._pages.values()))
+        waiter, choices = (request.tab, feed), choices_at(request.choices)
+        return Visit(scenario, self._jobs, waiter, page.key, page.ask, choices, request.kept)
+
+    def _answer_live(self, request: Request, before: Visit) -> Reply:
+        base = scenario_at(request.base) if request.base else before.scenario
+        editor = Editor(before, base, self._actions)
+        for edit in request.edits:
+            editor.apply(edit)
+        visit, scenario = editor.visit, editor.visit.scenario
+        if scenario != before.scenario:
+            # Free the cores for the drag now, rather than when the other feeds next ask.
+            for other in self._answers:
+                self._jobs.leave((request.tab, other))
+        link = to_link(scenario)
+        forms, form_states = visit.form.for_browser()
+        choices = {**visit.choices, visit.page: visit.form.chosen}
+        choices = {page: chosen for page, chosen in choices.items() if chosen}
+        return {
+            "link": link,
+            "base": to_link(editor.base),
+            "choices": pack_json(choices) if choices else "",
+            "kept": {k: v for k, v in visit.kept.items() if v != before.kept.get(k)},
+            "goTo": editor.go_to,
+            "example": example_key(editor.base),
+            "shareable": len(link) <= LONGEST_SHARED_LINK,
+            "name": scenario.name,
+            "fileStem": file_stem(scenario),
+            "forms": forms,
+            "controls": controls.control_states(scenario, editor.base) | form_states,
+            "errors": editor.errors,
+            "notice": editor.notice,
+            "opened": editor.opened,
+            **self._draw(request, visit),
+        }
+
+    def _draw(self, request: Request, visit: Visit) -> Reply:
+        reply: Reply = {"drawings": {}, "problems": {}}
+        for name in request.slots:
+            try:
+                reply["drawings"][name] = self._slots[name].draw(visit, request.held.get(name, {}))
+            except Pending as pending:
+                return reply | {"progress": pending.progress}
+            except Exception as error:
+                reply["drawings"][name], reply["problems"][name] = {}, _describe(error)
+        return reply
+
+    def _answer_download(self, request: Request, visit: Visit) -> Reply:
+        (what,) = request.slots
+        try:
+            if what in self._downloads:
+                suffix, content = self._downloads[what](visit)
+            else:
+                suffix, content = File(f"-{what}.csv", to_csv(self._slots[what].columns(visit)))
+        except Pending as pending:
+            return {"progress": pending.progress}
+        except Exception as error:
+            return {"notice": _describe(error)}
+        encoded = base64.b64encode(content.encode() if isinstance(content, str) else content)
+        name = file_stem(visit.scenario) + suffix
+        file = {"filename": name, "content": encoded.decode(), "base64": True}
+        dash.set_props(DOWNLOAD, {"data": file})
+        return {}
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return error.problem
+    _log.error("could not answer a request", exc_info=error)
+    return _("This could not be computed. The server's log has the details.")

@@ -1,0 +1,5 @@
+"""The pages, in the order of the menu."""
+
+from doselim.web.pages import explore
+
+PAGES = {page.key: page for page in (explore.PAGE,)}

@@ -1,0 +1,140 @@
+"""The Explore page: what happens with these doses?"""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from doselim.analysis.ensemble import Ensemble, expected_events
+from doselim.analysis.equilibria import find_equilibria
+from doselim.backend.work import ensemble_work, sweep_work
+from doselim.files.exports import scenario_file, series_columns, to_csv
+from doselim.formatting import count
+from doselim.i18n import N_, _
+from doselim.model.errors import InputError
+from doselim.model.products import PRODUCTS
+from doselim.views import chance_charts, dose_map, headline, key_figures, series_charts
+from doselim.views.equilibria_table import equilibria_table
+from doselim.views.figure import Chart
+from doselim.views.supply_story import supply_story
+from doselim.web.components import aria, typeset
+from doselim.web.page import File, Page
+from doselim.web.slots import ChartSlot, Slot, TableSlot, TextSlot, row
+from doselim.web.visit import Visit
+
+MOST_EVENTS = 2e10
+"""About a minute on two cores."""
+
+
+def _ensemble(visit: Visit) -> Ensemble:
+    affordable = MOST_EVENTS / expected_events(visit.simulation)
+    if visit.scenario.ensemble.runs > affordable:
+        if affordable < 32:
+            raise InputError(_("Too many people to follow one by one here. Use “doselim run”."))
+        sentence = _("Too many runs for this many people. Set Random runs to {runs} or fewer.")
+        raise InputError(sentence.format(runs=count(int(affordable))))
+    return visit.result(ensemble_work(visit.scenario))
+
+
+def _map(visit: Visit) -> Chart:
+    grid = dose_map.neighbourhood(visit.simulation).grid
+    return dose_map.dose_map(visit.simulation, visit.result(sweep_work(grid)))
+
+
+def _headline(visit: Visit) -> list[Any]:
+    simulation = visit.simulation
+    return [html.Strong(headline.finding(simulation)), " " + headline.explanation(simulation)]
+
+
+def _notes(visit: Visit) -> list[Component]:
+    return [html.P(typeset(note)) for note in headline.notes(visit.simulation)]
+
+
+def _tile(figure: key_figures.KeyFigure) -> list[Component]:
+    return [
+        html.Div(typeset(figure.label), className="label"),
+        html.Div(figure.value, className="value"),
+        html.Div(figure.detail, className="detail"),
+    ]
+
+
+def _key_figure(name: str, figure: Callable[[Any], key_figures.KeyFigure]) -> Slot:
+    return TextSlot(name, lambda visit: _tile(figure(visit.simulation)), className="tile")
+
+
+def _stockouts(visit: Visit) -> list[Component]:
+    lines = [
+        html.Div(
+            [_(label), html.B(supply_story(visit.simulation, product).brief)],
+            className=f"stock {product}",
+        )
+        for product, label in PRODUCTS.items()
+    ]
+    return [html.Div(_("Stock-out"), className="label"), *lines]
+
+
+def _series(name: str, title: str, chart: Callable[[Any], Chart]) -> Slot:
+    return ChartSlot(name, title, lambda visit: chart(visit.simulation))
+
+
+def _chance(name: str, title: str, chart: Callable[[Any, Ensemble], Chart]) -> Slot:
+    return ChartSlot(
+        name, title, lambda visit: chart(visit.simulation, _ensemble(visit)), feed="chance"
+    )
+
+
+HEADLINE = TextSlot("headline", _headline, className="headline")
+NOTES = TextSlot("notes", _notes, className="notes")
+TILES = (
+    _key_figure("cases-averted", key_figures.cases_averted),
+    _key_figure("deaths-averted", key_figures.deaths_averted),
+    TextSlot("stockouts", _stockouts, className="tile"),
+    TextSlot(
+        "chance",
+        lambda visit: _tile(key_figures.chance(_ensemble(visit))),
+        lambda: _tile(key_figures.chance(None)),
+        feed="chance",
+        className="tile chance",
+    ),
+    _key_figure("reproduction", key_figures.reproduction),
+)
+MAIN_CHARTS = (
+    _series("new-cases", N_("New cases a day, against no doses"), series_charts.new_cases),
+    _series("stocks", N_("Doses in stock"), series_charts.stocks),
+)
+CHANCE_CHARTS = (
+    _chance("fan", N_("How chance changes the course"), chance_charts.fan),
+    _chance("extinction-times", N_("When the disease dies out"), chance_charts.extinction_times),
+)
+DETAILS = (
+    _series("compartments", N_("Everyone, by group"), series_charts.compartments),
+    _series("spread", N_("Spread and vaccine coverage"), series_charts.spread),
+    TableSlot(
+        "equilibria",
+        N_("Where it can settle: the equilibria"),
+        lambda visit: equilibria_table(find_equilibria(visit.scenario)),
+    ),
+    ChartSlot("dose-map", N_("What other amounts would do"), _map, feed="map"),
+)
+SLOTS = (HEADLINE, NOTES, *TILES, *MAIN_CHARTS, *CHANCE_CHARTS, *DETAILS)
+
+
+def layout() -> Component:
+    summary = html.Div(HEADLINE.layout(), role="status", **aria(live="polite"))
+    first = [summary, row(TILES, "tiles"), row(MAIN_CHARTS, "cards"), NOTES.layout()]
+    below = row((*CHANCE_CHARTS, *DETAILS), "cards below")
+    return html.Div([html.Div(first, className="first-screen"), below])
+
+
+PAGE = Page(
+    "explore",
+    N_("Explore"),
+    N_("What happens with these doses?"),
+    layout,
+    SLOTS,
+    downloads={
+        "scenario": lambda visit: File(".json", scenario_file(visit.scenario)),
+        "series": lambda visit: File("-series.csv", to_csv(series_columns(visit.simulation))),
+    },
+)

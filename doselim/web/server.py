@@ -1,0 +1,61 @@
+"""Serving the app with waitress."""
+
+import errno
+import logging
+import os
+import socket
+from collections.abc import Callable
+
+from waitress.server import create_server
+
+from doselim.backend.cache import ResultCache
+from doselim.backend.jobs import Jobs
+from doselim.i18n import _
+from doselim.model.errors import InputError
+from doselim.web.app import LARGEST_REQUEST_BYTES, create_app
+
+DEFAULT_PORT = 8050
+_PORTS_TO_TRY = 20
+
+
+def listen(host: str, port: int | None) -> socket.socket:
+    """Open the port that was asked for, or else the first free one from the default up."""
+    ports = range(DEFAULT_PORT, DEFAULT_PORT + _PORTS_TO_TRY) if port is None else [port]
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for candidate in ports:
+        try:
+            return socket.create_server((host, candidate), family=family, backlog=1024)
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                sentence = _("Cannot listen on {host}, port {port}: {reason}.")
+                reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+                raise InputError(
+                    sentence.format(host=host, port=candidate, reason=reason)
+                ) from None
+    raise InputError(_("Port {port} is in use. Choose another with --port.").format(port=ports[0]))
+
+
+def address(listener: socket.socket) -> str:
+    host, port, *_rest = listener.getsockname()
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+def serve(listener: socket.socket, on_ready: Callable[[], None]) -> None:
+    """Serve until interrupted."""
+    jobs = Jobs(ResultCache())
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server = create_server(
+        create_app(jobs).server,
+        sockets=[listener],
+        threads=16,
+        # At its default of 100 connections, waitress stops answering.
+        connection_limit=1000,
+        asyncore_use_poll=True,
+        max_request_body_size=LARGEST_REQUEST_BYTES,
+    )
+    on_ready()
+    try:
+        server.run()
+    finally:
+        jobs.cancel_all()

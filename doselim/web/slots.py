@@ -1,0 +1,115 @@
+"""A slot is one part of a page that depends on the scenario: a sentence, a figure, a chart.
+
+The browser asks for the slots that are in view and out of date. Slots of one feed share a
+request, and each feed has at most one request in flight. Their contents come back together in
+the reply: as separate Dash outputs they cost the browser as much again as drawing the charts.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from doselim.files.exports import Columns
+from doselim.i18n import _
+from doselim.views.figure import Chart, Table
+from doselim.web.components import Card, Region, typeset
+from doselim.web.visit import Visit
+
+LIVE = "live"
+"""The feed that carries edits, and draws whatever is quick enough to follow a drag."""
+
+Drawing = dict[str, Any]
+"""Any of `body` and `caption`, which are HTML components, and `figure`."""
+HeldAxes = Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Slot:
+    id: str
+    _: KW_ONLY
+    feed: str = LIVE
+    className: str = ""
+
+    def layout(self) -> Component:
+        raise NotImplementedError
+
+    def draw(self, visit: Visit, held: HeldAxes) -> Drawing:
+        raise NotImplementedError
+
+    def columns(self, visit: Visit) -> Columns:
+        raise NotImplementedError
+
+    def _props(self) -> dict[str, Any]:
+        return {"slot": self.id, "feed": self.feed, "className": self.className}
+
+    def _card(self, title: str, formats: Sequence[str], **more: Any) -> Component:
+        name = _("Download “{title}” as {format}")
+        names = {kind: name.format(title=title, format=kind.upper()) for kind in formats}
+        return Card(**self._props(), title=title, downloads=names, **more)
+
+
+@dataclass(frozen=True)
+class TextSlot(Slot):
+    content: Callable[[Visit], Any]
+    placeholder: Callable[[], Any] = str
+
+    def layout(self) -> Component:
+        return Region(self.placeholder(), **self._props())
+
+    def draw(self, visit: Visit, held: HeldAxes) -> Drawing:
+        return {"body": self.content(visit)}
+
+
+@dataclass(frozen=True)
+class ChartSlot(Slot):
+    title: str
+    chart: Callable[[Visit], Chart]
+    click: str = ""
+    """The action that is given the `x`, `y` and `customdata` of a clicked point."""
+
+    def layout(self) -> Component:
+        return self._card(_(self.title), ("csv", "png", "svg"), plotted=True, click=self.click)
+
+    def draw(self, visit: Visit, held: HeldAxes) -> Drawing:
+        chart = self.chart(visit)
+        figure = chart.figure()
+        for name in held.keys() & figure["layout"].keys() & {"yaxis", "yaxis2"}:
+            figure["layout"][name]["range"] = held[name]
+        return {"figure": figure, "caption": typeset(chart.caption)}
+
+    def columns(self, visit: Visit) -> Columns:
+        return self.chart(visit).columns()
+
+
+@dataclass(frozen=True)
+class TableSlot(Slot):
+    title: str
+    table: Callable[[Visit], Table]
+
+    def layout(self) -> Component:
+        return self._card(_(self.title), ("csv",))
+
+    def draw(self, visit: Visit, held: HeldAxes) -> Drawing:
+        table = self.table(visit)
+        return {"body": html_table(table.rows), "caption": typeset(table.caption)}
+
+    def columns(self, visit: Visit) -> Columns:
+        return self.table(visit).columns
+
+
+def html_table(rows: Sequence[Sequence[Any]]) -> Component:
+    """The first row and the first column are headings."""
+    head, *rest = rows
+    body = [
+        html.Tr([html.Th(typeset(label), scope="row"), *(html.Td(cell) for cell in cells)])
+        for label, *cells in rest
+    ]
+    heading = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in head]))
+    return html.Table([heading, html.Tbody(body)])
+
+
+def row(slots: Sequence[Slot], style: str) -> Component:
+    return html.Div([slot.layout() for slot in slots], className=style)

@@ -1,0 +1,62 @@
+"""Reading what was typed into a control, and writing it back."""
+
+import re
+from typing import Any
+
+from doselim.formatting import exact, parse_number
+from doselim.i18n import _
+from doselim.model.errors import InputError, quote
+from doselim.model.settings import Setting
+from doselim.model.supply import Delivery
+
+_FOR_EVER = {"∞", "inf", "infinity", "never", "forever", "lifelong", "null"}
+
+
+def read_number(setting: Setting, text: str) -> float | None:
+    text = text.strip()
+    if setting.forever and text.lower() in {*_FOR_EVER, setting.show(None).lower()}:
+        return None
+    allowed = setting.allowed()
+    if setting.forever:
+        allowed = _("{allowed}, or “{forever}”").format(allowed=allowed, forever=setting.show(None))
+    words = {"text": quote(text), "allowed": allowed}
+    if not text:
+        raise InputError(_("This cannot be blank. Use {allowed}.").format(**words))
+    parsed = parse_number(text) if len(text) <= 100 else None
+    if parsed is None:
+        raise InputError(_("{text} is not a number. Use {allowed}.").format(**words))
+    number, is_percentage = parsed
+    if is_percentage and not (setting.share or setting.rate):
+        raise InputError(_("This is not a percentage. Use {allowed}.").format(**words))
+    try:
+        return setting.check(int(number) if number == int(number) and setting.whole else number)
+    except InputError:
+        problem = _("{text} is not allowed. Use {allowed}.").format(**words)
+        if setting.share and not is_percentage and 0 < number <= 100:
+            problem += " " + _("For a percentage, add the % sign.")
+        raise InputError(problem) from None
+
+
+def write_deliveries(deliveries: tuple[Delivery, ...]) -> str:
+    return "\n".join(f"{exact(one.day)}: {exact(one.doses)}" for one in deliveries)
+
+
+def read_deliveries(text: str) -> list[dict[str, Any]]:
+    """One delivery a line: its day, then its doses."""
+    settings = {name: setting for name, setting, _value in Delivery().settings()}
+    deliveries = []
+    for number, line in enumerate(text.splitlines(), 1):
+        if not line.strip():
+            continue
+        cells = re.split(
+            r"[:;\t]" if re.search(r"[:;\t]", line) else r",?\s+", line.strip(), maxsplit=1
+        )
+        try:
+            if len(cells) != len(settings):
+                raise InputError(_("Write the day, a colon and the doses, as in 30: 500."))
+            pairs = zip(settings.items(), cells, strict=True)
+            deliveries.append({name: read_number(setting, cell) for (name, setting), cell in pairs})
+        except InputError as error:
+            sentence = _("Line {number}: {problem}")
+            raise InputError(sentence.format(number=number, problem=error.problem)) from None
+    return deliveries

@@ -1,0 +1,64 @@
+"""All that a slot needs to draw itself, for the length of one request."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from doselim.analysis.simulation import Simulation, simulate
+from doselim.backend.jobs import Jobs
+from doselim.backend.work import Result, Work
+from doselim.model.scenario import Scenario
+from doselim.web.forms import Form
+
+_WAIT_SECONDS = 0.15
+"""Long enough for a quick job to come back in one request, short enough to free the thread."""
+
+
+class Pending(Exception):
+    """The slot's job is still running."""
+
+    def __init__(self, progress: float) -> None:
+        self.progress = progress
+
+
+@dataclass(frozen=True)
+class Visit:
+    scenario: Scenario
+    jobs: Jobs
+    waiter: tuple[str, str]
+    """The tab and the feed."""
+    page: str
+    ask: Callable[[Form, "Visit"], Any]
+    choices: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By page, what the visitor set in its own controls. Unchecked: read `question` instead."""
+    kept: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def simulation(self) -> Simulation:
+        return simulate(self.scenario)
+
+    @cached_property
+    def _asked(self) -> tuple[Form, Any]:
+        form = Form(self.page, self.choices.get(self.page, {}))
+        return form, self.ask(form, self)
+
+    @property
+    def form(self) -> Form:
+        return self._asked[0]
+
+    @property
+    def question(self) -> Any:
+        """What the page's `ask` returned."""
+        return self._asked[1]
+
+    def result(self, work: Work[Result]) -> Result:
+        """The result of background work. Raises Pending until there is one.
+
+        A feed follows one job at a time, so a slot that needs two results needs one `Work`.
+        """
+        job = self.jobs.follow(self.waiter, work)
+        result = job.result_within(_WAIT_SECONDS)
+        if result is None:
+            raise Pending(job.progress)
+        return result

@@ -1,0 +1,158 @@
+import csv
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+from pytest import approx
+
+from doselim import load_scenario, simulate
+from doselim.files.exports import scenario_file
+from doselim.files.link import from_link, to_link
+from doselim.model.examples import EXAMPLES, example
+from tests.support import OPENING, scenario, schedule, stock
+
+TREATMENT = "treatment.supply.initial"
+
+
+def current(tab):
+    return from_link(tab.page.evaluate("doselim.state.link"))
+
+
+def assert_every_slot_draws(tab):
+    for region in tab.page.locator("main [data-slot]").all():
+        expect(region).to_have_attribute("aria-busy", "false")
+    expect(tab.page.locator(".problem")).to_have_count(0)
+    assert not re.search(r"\b(nan|NaN|undefined|None|inf)\b", tab.page.inner_text("main"))
+
+
+def test_the_opening_page_fits_the_screen_and_shows_the_models_numbers(tab):
+    expect(tab.slot("headline")).to_contain_text("These doses avert 71% of cases in a year.")
+    for name in ("chance", "new-cases", "stocks"):
+        expect(tab.page.locator(f'[data-slot="{name}"]')).to_be_in_viewport(ratio=1)
+    assert tab.traces("new-cases")["These doses"]["y"] == approx(
+        simulate(OPENING).series["new_cases"]
+    )
+    assert tab.traces("dose-map")["You are here"]["x"] == approx([0.0545])
+    expect(tab.slot("equilibria")).to_contain_text("214")
+
+
+def test_the_slider_resolves_the_tipping_point(tab):
+    for _ in range(15):
+        tab.slider(TREATMENT).press("ArrowRight")
+    expect(tab.settle().control(TREATMENT)).to_have_value("600")
+    expect(tab.slot("chance").locator(".value")).to_have_text(re.compile(r"9[6-9]%"))
+    tab.press("Reset Treatment: In stock at the start")
+    assert current(tab) == OPENING
+
+
+def test_charts_follow_a_drag_on_steady_axes(tab):
+    plot = tab.slot("stocks").locator(".js-plotly-plot")
+    tab.traces("stocks")
+    before = plot.evaluate("(plot) => plot.layout.yaxis2.range")
+    tab.drag(TREATMENT, 0.27, 0.7, release=False)
+    expect(tab.slot("headline")).to_contain_text("Treatment does not run out")
+    assert plot.evaluate("(plot) => plot.layout.yaxis2.range") == before
+    tab.page.mouse.up()
+    doses = current(tab.settle()).get(TREATMENT)
+    fitted = "([plot, doses]) => plot.layout.yaxis2.range[1] >= doses"
+    tab.page.wait_for_function(fitted, arg=[plot.element_handle(), doses])
+
+
+def test_every_setting_has_a_slider_and_a_box(tab):
+    for path, _setting, _value in OPENING.settings():
+        if not path.endswith(".cost"):
+            expect(tab.slider(path)).to_be_visible()
+    expect(tab.slot("beta")).to_contain_text("β = 3.82 × 10⁻⁶")
+    tab.type("treatment.rate.half_stock", "200")
+    expect(tab.slot("dose-functions").locator("g.xtick").last).to_have_text("400")
+
+
+def test_typing(tab):
+    tab.type("disease.r0", "2,5").type("disease.death_rate", "3e-7")
+    tab.type("population.size", "200 000").type("vaccine.efficacy", "90%").type(TREATMENT, "1,000")
+    typed = current(tab)
+    assert (typed.disease.r0, typed.disease.death_rate, typed.get(TREATMENT)) == (2.5, 3e-7, 1000)
+    assert (typed.population.size, typed.vaccine.efficacy) == (2e5, 0.9)
+    for text, message in (("", "blank"), ("0", "not allowed"), ("ten", "not a number")):
+        tab.type("disease.latent_days", text)
+        expect(tab.around("disease.latent_days").get_by_role("alert")).to_contain_text(message)
+        expect(tab.control("disease.latent_days")).to_have_value(text)
+        assert current(tab) == typed
+    tab.type("disease.latent_days", "4")
+    expect(tab.page.locator(".error")).to_have_count(0)
+
+
+def test_examples_supply_kinds_and_shelf_lives(tab):
+    for key in EXAMPLES:
+        assert current(tab.choose("example", key)) == example(key)
+        assert_every_slot_draws(tab)
+    tab.choose("example", "opening").choose("treatment.supply.kind", "fixed")
+    expect(tab.control("treatment.supply.total")).to_have_value("450")
+    expect(tab.around("treatment.supply.threshold")).to_have_count(0)
+    tab.control("vaccine.shelf_life_days")
+    shelf_lives = tab.page.get_by_label("Vaccine: Typical shelf lives")
+    shelf_lives.select_option(label="COVID-19 mRNA, thawed: 30 days at most")
+    expect(tab.control("vaccine.shelf_life_days")).to_have_value("30")
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        scenario(disease={"r0": 0.6}, vaccine=stock(100)),
+        scenario(treatment=schedule((20, 300), (500, 300))),
+        scenario(vaccine=stock(5e6), population={"size": 100}),
+        scenario(disease={"symptomatic_fraction": 0}, treatment=stock(50)),
+        scenario(start={"kind": "custom"}, horizon_days=1),
+    ],
+)
+def test_odd_scenarios_give_a_whole_page(open_tab, odd):
+    tab = open_tab(f"#s={to_link(odd)}")
+    assert current(tab) == odd
+    assert_every_slot_draws(tab)
+
+
+def test_the_address_restores_the_scenario_and_a_cut_one_says_so(tab, open_tab):
+    changed = current(tab.type("disease.r0", "2.3456789").type("name", "<b>Chad</b> & co"))
+    tab.page.wait_for_url(re.compile(to_link(changed)))
+    assert current(open_tab(tab.page.url)) == changed
+    assert tab.page.title() == "<b>Chad</b> & co – doselim"
+    for cut in (tab.page.url[:-9], tab.page.url.split("=")[0]):
+        expect(open_tab(cut).page.locator(".notice")).to_contain_text("cut off or edited")
+
+
+def test_scenario_files_go_out_and_come_in(tab):
+    assert load_scenario(json.loads(tab.export("Scenario file"))) == OPENING
+    tab.upload("typo.json", b'{"disease": {"ro": 2}}')
+    expect(tab.page.locator(".notice")).to_contain_text("disease.ro: This key is unknown")
+    assert current(tab) == OPENING
+    tab.upload("measles.json", scenario_file(example("measles")).encode("utf-16"))
+    expect(tab.control("disease.r0")).to_have_value("15")
+    expect(tab.page.locator(".notice")).to_have_count(0)
+
+
+def test_each_chart_downloads_as_data_and_as_a_picture(tab):
+    for name in ("new-cases", "stocks", "fan", "extinction-times", "spread", "dose-map"):
+        table = tab.download(tab.slot(name).get_by_text("CSV"))
+        assert len(list(csv.DictReader(table.decode().splitlines()))) >= 50
+    assert tab.download(tab.slot("dose-map").get_by_text("PNG")).startswith(b"\x89PNG")
+    assert b"Doses in stock" in tab.download(tab.slot("stocks").get_by_text("SVG"))
+
+
+def test_a_long_ensemble_shows_progress_and_never_blocks_a_slider(tab):
+    tab.control("ensemble.runs").fill("300000")
+    tab.control("ensemble.runs").press("Enter")
+    chance = tab.page.locator('[data-slot="chance"]')
+    expect(chance.locator("progress")).to_be_visible()
+    tab.slider(TREATMENT).press("Home")
+    expect(tab.page.locator("#stockouts")).to_contain_text("no doses")
+    expect(chance).to_have_attribute("aria-busy", "true")
+    expect(tab.type("ensemble.runs", "100").slot("fan")).to_contain_text("100 random runs")
+
+
+def test_the_page_recovers_from_a_failed_request(tab):
+    expect(tab.page.locator("[aria-busy=true]:visible")).to_have_count(0)
+    tab.page.route(re.compile("_dash-update-component"), lambda route: route.abort(), times=1)
+    assert current(tab.type("disease.r0", "2")).disease.r0 == 2
+    assert tab.faults
+    tab.faults.clear()

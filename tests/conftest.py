@@ -1,0 +1,25 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import ROOT
+
+# Compiled kernels are kept between test runs. Results never are.
+CACHE = ROOT / ".cache"
+os.environ["DOSELIM_CACHE_DIR"] = str(CACHE)
+shutil.rmtree(CACHE / "results", ignore_errors=True)
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_kernels():
+    """Compile once, before any test starts a second process or moves the cache."""
+    from doselim.backend.warmup import warm_up
+
+    warm_up()

@@ -1,0 +1,83 @@
+"""Short ways to write scenarios, and to run the program as a user would."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from doselim import load_scenario
+
+ROOT = Path(__file__).parent.parent
+DOSELIM = (sys.executable, "-m", "doselim")
+
+
+def reference(name):
+    rows = json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+    return [pytest.param(row["scenario"], row["expected"], id=row["name"]) for row in rows]
+
+
+def supply(kind, **fields):
+    return {"supply": {"kind": kind, **fields}}
+
+
+def stock(doses):
+    return supply("stockpile", initial=doses)
+
+
+def steady(per_day, target=1000, **fields):
+    return supply("continuous", max_per_day=per_day, target_stock=target, **fields)
+
+
+def schedule(*deliveries, **fields):
+    listed = [{"day": day, "doses": doses} for day, doses in deliveries]
+    return supply("schedule", deliveries=listed, **fields)
+
+
+UNLIMITED = supply("unlimited")
+OUTBREAK = {"kind": "outbreak"}
+
+
+def scenario(**sections):
+    return load_scenario(sections)
+
+
+OPENING = scenario(vaccine=stock(5000), treatment=stock(450))
+
+
+def command(*arguments, **environment):
+    return subprocess.run(
+        [*DOSELIM, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        cwd=ROOT,
+        env=os.environ | environment,
+        check=False,
+    )
+
+
+@contextmanager
+def server(*arguments, program=DOSELIM, cwd=ROOT, **environment):
+    """A server in its own process, with its `address`."""
+    process = subprocess.Popen(
+        [*program, "serve", "--no-browser", *map(str, arguments or ("--port", 0))],
+        stderr=subprocess.PIPE,
+        text=True,
+        cwd=cwd,
+        env=os.environ | environment,
+    )
+    try:
+        said = ""
+        while not (found := re.search(r"http://\S+", said)):
+            line = process.stderr.readline()
+            assert line, said
+            said += line
+        process.address = found[0]
+        yield process
+    finally:
+        process.kill()
+        process.communicate()

@@ -1,0 +1,161 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+from doselim import simulate, simulate_ensemble
+from doselim.analysis import ensemble
+from doselim.engine import generated, vector_math
+from doselim.engine.batches import RunBatch, in_whole_units
+from doselim.engine.workers import Workers
+from doselim.model.flows import DOSE_RATES, FLOWS, STATE
+from doselim.model.problem import problem_of
+from tests import independent
+from tests.support import OPENING, reference, scenario, schedule, steady, stock, supply
+
+# One person who stays infected and infects nobody, so that runs last to the horizon.
+LINGERING = {
+    "population": {"size": 10, "lifetime_years": 10_000},
+    "disease": {"r0": 0, "latent_days": 36_500, "infectious_days": 36_500},
+    "start": {"kind": "custom", "state": {"L": 3}},
+}
+
+
+def finished(scenario, runs, seed=1, **observation):
+    batch = RunBatch(in_whole_units(problem_of(scenario)), seed, range(runs), **observation)
+    while not batch.advance().done:
+        pass
+    return batch
+
+
+def assert_mean(values, expected):
+    assert values.mean() == approx(expected, abs=4 * values.std() / math.sqrt(len(values)))
+
+
+@pytest.mark.parametrize(("document", "expected"), reference("chain"))
+def test_reference_chain(document, expected):
+    ours, theirs = simulate_ensemble(document, runs=4000).summary(), expected["runs"]
+    chance = expected["extinction_probability"]
+    scale = 4 * math.sqrt(1 / 4000 + 1 / theirs)
+    spread = math.sqrt(max(chance * (1 - chance), 1 / theirs))
+    assert ours["extinction_probability"] == approx(chance, abs=scale * spread)
+    assert ours["mean_cases"] == approx(expected["mean_cases"], abs=scale * expected["sd_cases"])
+    if chance > 0.01:
+        allowed = scale * expected["sd_extinction_day"] / math.sqrt(chance)
+        assert ours["mean_extinction_day"] == approx(expected["mean_extinction_day"], abs=allowed)
+
+
+def test_an_unused_stock_is_binomial():
+    idle = stock(200) | {"shelf_life_days": 100, "rate": {"max": 0}}
+    left = finished(scenario(**LINGERING, treatment=idle, horizon_days=70), 20_000).final("D_T")
+    law = stats.binom(200, math.exp(-0.7))
+    assert_mean(left, law.mean())
+    assert_mean((left - law.mean()) ** 2, law.var())
+
+
+def test_a_steady_supply_far_under_its_target_is_poisson():
+    trickle = steady(3, 1e6) | {"shelf_life_days": None, "rate": {"max": 0}}
+    held = finished(scenario(**LINGERING, treatment=trickle, horizon_days=10), 20_000).final("D_T")
+    assert_mean(held, 30)
+    assert_mean((held - 30) ** 2, 30)
+
+
+def test_a_steady_supply_settles_at_the_law_of_its_birth_and_death_chain():
+    shelf = steady(4, 12, steepness=0.5) | {"shelf_life_days": 5, "rate": {"max": 0}}
+    held = finished(scenario(**LINGERING, treatment=shelf, horizon_days=60), 20_000).final("D_T")
+    doses = np.arange(60)
+    weights = np.cumprod([1, *(4 * (1 - independent.sigmoid(doses, 12, 0.5)) * 5 / (doses + 1))])
+    assert_mean(held, np.average(np.arange(61), weights=weights))
+
+
+def test_extinction_from_one_case_in_a_large_population():
+    one_case = scenario(
+        population={"size": 1e7},
+        disease={"r0": 1.6, "symptomatic_fraction": 1, "latent_days": 1, "infectious_days": 4},
+        start={"kind": "custom", "state": {"S": 1e7, "I": 1}},
+        horizon_days=60,
+    )
+    assert_mean(np.isfinite(finished(one_case, 10_000).extinction_days), 1 / 1.6)
+
+
+def test_time_to_extinction_of_one_case_is_exponential():
+    lone = scenario(disease={"r0": 0, "death_rate": 0}, start={"kind": "custom", "state": {"I": 1}})
+    days = finished(lone, 20_000).extinction_days
+    assert stats.kstest(days, stats.expon(scale=1 / (0.1 + 1 / 25_550)).cdf).pvalue > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("shipped", "arrived"),
+    [
+        (supply("fixed", total=100, shipments=7), 100),
+        (schedule((0, 0.4), (1, 0.4), (2, 0.4), (5, 10), (11, 500), initial=3), 14),
+        (supply("reactive", total=50, shipments=5, threshold=0, interval_days=4, delay_days=3), 20),
+        (supply("reactive", total=50, threshold=1), 0),
+    ],
+)
+def test_shipments_arrive_in_whole_doses(shipped, arrived):
+    kept = shipped | {"shelf_life_days": None, "rate": {"max": 0}}
+    held = finished(scenario(**LINGERING, treatment=kept, horizon_days=10), 50).final("D_T")
+    assert set(held) == {arrived}
+
+
+@pytest.mark.parametrize(
+    "treatment",
+    [
+        supply(
+            "reactive",
+            total=6000,
+            shipments=3,
+            threshold=300,
+            interval_days=20,
+            min_gap_days=20,
+            delay_days=5,
+        ),
+        stock(6000) | {"rate": {"half_stock": 3000, "steepness": 0.002}},
+    ],
+)
+def test_a_large_outbreak_follows_the_equations(treatment):
+    large = scenario(
+        start={"kind": "outbreak", "latent": 2000}, treatment=treatment, horizon_days=60
+    )
+    cases = simulate_ensemble(large, runs=200).summary()["mean_cases"]
+    assert cases == approx(simulate(large).summary()["cases"], rel=0.01)
+
+
+def test_results_depend_on_the_seed_alone():
+    settings = OPENING.put("ensemble.runs", 300)
+    one, *others = (ensemble.simulate_ensemble(settings, Workers.threads(n)) for n in (1, 2, 5))
+    for other in others:
+        for name, values in vars(one).items():
+            np.testing.assert_array_equal(values, vars(other)[name])
+    # Nor on whether a run is observed along the way.
+    np.testing.assert_array_equal(finished(OPENING, 40).final("cases"), one.cases[:40])
+    assert (finished(OPENING, 40, seed=2).final("cases") != one.cases[:40]).mean() > 0.9
+
+
+def test_each_flow_fires_over_an_interval_as_wide_as_its_rate():
+    rates, rng = problem_of(OPENING).dynamics.rates, np.random.default_rng(0)
+    state, dose_rates = tuple(rng.uniform(1, 100, 8)), tuple(rng.uniform(0.1, 0.9, 5))
+    names = dict(zip((*STATE, *DOSE_RATES), state + dose_rates, strict=True)) | rates._asdict()
+    totals = np.zeros(len(FLOWS))
+    generated.accumulate_rates(state, dose_rates, rates, totals, 0, 1)
+    widths = np.diff(totals, prepend=0)
+    assert widths == approx([eval(flow.rate, names) for flow in FLOWS], rel=1e-6)
+    for flow, middle in zip(FLOWS, totals - widths / 2, strict=True):
+        expected = tuple(flow.change(x) for x in generated.CHAIN_VARIABLES)
+        assert generated.jump(totals, 0, 1, middle) == expected, flow.name
+
+
+def test_vector_log_and_exp():
+    for x in np.geomspace(1e-16, 1, 500):
+        assert vector_math.log(x) == approx(math.log(x), rel=1e-14, abs=1e-16)
+    for x in np.linspace(-699, 699, 501):
+        assert vector_math.exp(x) == approx(math.exp(x), rel=1e-13)
+
+
+@pytest.mark.parametrize(("ended", "runs"), [(0, 50), (3, 1000), (467, 1000), (20, 20)])
+def test_the_interval_is_wilsons(ended, runs):
+    expected = stats.binomtest(ended, runs).proportion_ci(method="wilson")
+    assert ensemble.wilson_interval(ended, runs) == approx(tuple(expected))

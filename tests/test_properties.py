@@ -1,0 +1,96 @@
+import json
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from doselim import load_scenario, simulate
+from doselim.engine.trajectories import solve
+from doselim.files.link import from_link, to_link
+from doselim.model.flows import PEOPLE, STOCKS
+from tests.support import UNLIMITED, schedule, steady, stock, supply
+
+doses = st.one_of(st.just(0.0), st.floats(0.1, 1e3), st.floats(1e3, 1e7))
+lasting = st.one_of(st.none(), st.floats(1, 5000))
+undated_supplies = st.one_of(
+    st.just(UNLIMITED),
+    st.builds(stock, doses),
+    st.builds(steady, st.floats(0, 1e4), doses, initial=doses),
+    st.lists(st.tuples(st.floats(0, 900), doses), max_size=5).map(lambda x: schedule(*x)),
+    st.builds(
+        supply,
+        st.just("reactive"),
+        total=doses,
+        threshold=st.floats(0, 100),
+        interval_days=st.floats(0, 90),
+        min_gap_days=st.floats(0, 20),
+        delay_days=st.floats(0, 30),
+    ),
+)
+supplies = undated_supplies | st.builds(
+    supply, st.just("fixed"), total=doses, shipments=st.integers(1, 30)
+)
+
+
+@st.composite
+def scenarios(draw, supplies=supplies):
+    disease = {
+        "r0": st.floats(0, 50),
+        "latent_days": st.floats(0.5, 50),
+        "infectious_days": st.floats(0.5, 50),
+        "symptomatic_fraction": st.floats(0, 1),
+        "death_rate": st.floats(0, 0.5),
+        "immunity_days": lasting,
+    }
+    curve = {
+        "max": st.floats(0, 1),
+        "half_stock": st.floats(0, 500),
+        "steepness": st.floats(1e-3, 100),
+    }
+    function = st.fixed_dictionaries({}, optional=curve)
+    vaccine = {"efficacy": draw(st.floats(0, 1)), "routine": draw(function)}
+    treatment = {"shelf_life_days": draw(lasting), "rate": draw(function)}
+    return load_scenario(
+        {
+            "name": draw(st.text(max_size=20)),
+            "population": {"size": 10 ** draw(st.floats(2, 9.3))},
+            "disease": draw(st.fixed_dictionaries({}, optional=disease)),
+            "vaccine": draw(supplies) | vaccine,
+            "treatment": draw(supplies) | treatment,
+            "start": {"kind": draw(st.sampled_from(["endemic", "outbreak"]))},
+            "horizon_days": draw(st.integers(200, 1000)),
+        }
+    )
+
+
+@settings(max_examples=300)
+@given(scenarios())
+def test_people_and_doses_balance_and_nothing_goes_negative(scenario):
+    run = simulate(scenario)
+    series, summary = run.series, run.summary()
+    accounted = sum(series[x] for x in (*PEOPLE, "deaths", "natural_deaths"))
+    born = run.problem.dynamics.rates.b * run.days
+    assert accounted == approx(sum(run.problem.start[:6]) + born, rel=1e-9)
+    for product in STOCKS:
+        totals, initial = summary[product], getattr(scenario.get(product).supply, "initial", 0)
+        spent = totals["used"] + totals["expired"] + totals["left"]
+        assert initial + totals["delivered"] == approx(spent, rel=1e-9, abs=1e-6)
+    # The kernel's own output, before anything is reported as zero.
+    assert solve([run.problem], run.days).raw.samples.min() > -1e-6
+    json.dumps(summary, allow_nan=False)
+
+
+@settings(max_examples=150)
+@given(scenarios(undated_supplies), st.integers(1, 500))
+def test_a_longer_horizon_leaves_earlier_days_unchanged(scenario, more):
+    short = simulate(scenario)
+    long = simulate(scenario.put("horizon_days", scenario.horizon_days + more))
+    for name, values in short.series.items():
+        earlier = long.series[name][: len(values)]
+        np.testing.assert_allclose(values, earlier, rtol=1e-5, atol=1e-6, err_msg=name)
+
+
+@given(scenarios())
+def test_a_link_restores_its_scenario_exactly(scenario):
+    assert from_link(to_link(scenario)) == scenario

@@ -1,0 +1,60 @@
+import json
+
+import pytest
+from hypothesis import given
+
+from doselim import simulate
+from doselim.formatting import count, percent
+from doselim.views import headline, key_figures, series_charts
+from tests.support import OPENING, OUTBREAK, UNLIMITED, scenario, schedule, steady, stock
+from tests.test_properties import scenarios
+
+FRESH = {"start": OUTBREAK}
+
+
+def story(told):
+    run = simulate(told)
+    return " ".join([headline.finding(run), headline.explanation(run), *headline.notes(run)])
+
+
+@pytest.mark.parametrize(
+    ("told", "phrase"),
+    [
+        (OPENING, "avert 71% of cases in a year. Vaccine runs out on day 8. Treatment runs out on"),
+        (OPENING, "cut the population of 100,000 to 45,317"),
+        (scenario(), "With no doses, there are 8,596 cases in a year. The disease stays"),
+        (scenario(treatment=stock(2000)), "Treatment does not run out. By day"),
+        (scenario(treatment=UNLIMITED), "Treatment is unlimited."),
+        (scenario(treatment=steady(1)), "Treatment never meets demand."),
+        (scenario(treatment=stock(580), horizon_days=3650), "The equations rebound"),
+        (
+            scenario(**FRESH, disease={"r0": 15}, treatment=stock(2e4), horizon_days=730),
+            "more cases in 2 years",
+        ),
+        (scenario(**FRESH, horizon_days=30), "the peak is yet to come"),
+        (scenario(disease={"r0": 0.8}), "starts as an outbreak with 5 infections"),
+        (scenario(disease={"symptomatic_fraction": 0}), "Nobody develops symptoms"),
+        (scenario(start={"kind": "custom"}), "Nobody is infected at the start"),
+        (scenario(vaccine=schedule((9, 50), (400, 50))), "1 delivery is due after the period ends"),
+        (scenario(vaccine=stock(1e6)), "more doses than people"),
+    ],
+)
+def test_the_story_fits_the_scenario(told, phrase):
+    assert phrase in story(told)
+
+
+@given(scenarios())
+def test_any_scenario_can_be_told_and_drawn(told):
+    run = simulate(told)
+    assert "nan" not in story(told).lower().split()
+    for figure in (key_figures.cases_averted, key_figures.deaths_averted, key_figures.reproduction):
+        assert "nan" not in " ".join(figure(run)).lower()
+    charts = ("new_cases", "stocks", "compartments", "spread", "dose_functions")
+    json.dumps([getattr(series_charts, name)(run).figure() for name in charts], allow_nan=False)
+
+
+def test_rounding_never_claims_certainty_or_hides_the_threshold():
+    shares = [0, 1e-9, 0.004, 0.5, 0.9996, 1]
+    assert list(map(percent, shares)) == ["0%", "<0.1%", "0.4%", "50%", ">99.9%", "100%"]
+    assert key_figures.reproduction_number(0.9996) == "0.9996"
+    assert [count(x) for x in (0.04, 2.54, 12_345.6)] == ["0.04", "2.5", "12,346"]
