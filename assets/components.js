@@ -16,9 +16,9 @@
     );
   };
 
-  doselim.ActionButton = function ({ action, value, className, title, children }) {
+  doselim.ActionButton = function ({ action, value, pressed, className, title, children }) {
     const onClick = () => doselim.act(action, value);
-    return h("button", { type: "button", className, title, onClick }, children);
+    return h("button", { type: "button", className, title, "aria-pressed": pressed, onClick }, children);
   };
 
   doselim.OpenButton = function ({ title, action, accept, mostBytes, children }) {

@@ -11,13 +11,15 @@
   const QUIET_MS = 140; // without an edit, before background work starts
   const IDLE_MS = 600; // without an edit, before slots out of view are drawn
   const POLL_MS = 80;
+  const DRAFT_POLL_MS = 900; // drawing a draft takes time from the work itself
   const FIRST_TIMEOUT_MS = 2000;
   const LAST_TIMEOUT_MS = 16000;
 
   const tab = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  const regions = new Map(); // by slot: {feed, element, inView}
+  const regions = new Map(); // by slot: {feed, optional, element, inView}
   const flights = {}; // by feed: the request that awaits its reply
   const pollAfter = {}; // by feed
+  const stopping = new Set(); // feeds
   const downloads = [];
   let edits = [];
   let requests = 0;
@@ -54,7 +56,8 @@
     const due = [...regions]
       .filter(([, region]) => region.feed === feed)
       .filter(([slot]) => everything || drawn[slot] !== stamp || (!held && unfitted.has(slot)));
-    const inView = due.filter(([, region]) => region.inView);
+    // A hidden slot cannot come into view until the server says that it has something to show.
+    const inView = due.filter(([, { inView, optional, element }]) => inView || (optional && element.hidden));
     // Out of view they are drawn one at a time, so that the next edit waits for one at most.
     const outOfView = () => due.filter(([, { element }]) => idle && element.checkVisibility()).slice(0, 1);
     return (inView.length ? inView : outOfView()).map(([slot]) => slot);
@@ -73,8 +76,14 @@
     const settled = doselim.state.link && !edits.length && !flights[LIVE]?.request.edits.length;
     if (settled && now - lastEdit >= QUIET_MS) {
       for (const feed of new Set([...regions.values()].map((region) => region.feed))) {
-        const slots = feed === LIVE || flights[feed] || now < pollAfter[feed] ? [] : wanted(feed, false);
-        if (slots.length) send(feed, { slots, held: held ?? {} });
+        if (feed === LIVE || flights[feed]) continue;
+        const { stopped, stamp } = doselim.state;
+        // Asking for nothing tells the server that the job is no longer wanted.
+        if (stopping.delete(feed)) send(feed, { slots: [], held: {} });
+        else if (stopped[feed] !== stamp && !(now < pollAfter[feed])) {
+          const slots = wanted(feed, false);
+          if (slots.length) send(feed, { slots, held: held ?? {} });
+        }
       }
     }
     if (settled && downloads.length && !flights[DOWNLOAD]) send(DOWNLOAD, { slots: [downloads[0]] });
@@ -90,10 +99,11 @@
 
     const { state } = doselim;
     const changes = {
-      drawings: { ...state.drawings, ...reply.drawings },
+      drawings: { ...state.drawings, ...reply.drafts, ...reply.drawings },
+      drafted: { ...state.drafted },
       drawn: { ...state.drawn },
       problems: { ...state.problems },
-      progress: { ...state.progress, [reply.feed]: reply.progress },
+      progress: flight.request.slots.length ? { ...state.progress, [reply.feed]: reply.progress } : state.progress,
       silent: { ...state.silent, [reply.feed]: false },
     };
     if (reply.feed === LIVE) Object.assign(changes, afterEdits(reply, flight.request));
@@ -103,7 +113,11 @@
       if (flight.request.held[slot]) unfitted.add(slot);
       else unfitted.delete(slot);
     }
-    if (reply.progress !== undefined) pollAfter[reply.feed] = performance.now() + POLL_MS;
+    for (const slot of Object.keys(reply.drafts ?? {})) {
+      changes.drafted[slot] = flight.stamp;
+      changes.problems[slot] = undefined;
+    }
+    if (reply.progress) pollAfter[reply.feed] = performance.now() + (reply.drafts ? DRAFT_POLL_MS : POLL_MS);
     else if (reply.feed === DOWNLOAD) downloads.shift();
     if (reply.notice) changes.notice = reply.notice;
     doselim.update(changes);
@@ -146,6 +160,12 @@
 
   doselim.act = (path, value) => doselim.edit({ action: "do", path, value });
 
+  doselim.stop = (feed, stop) => {
+    doselim.updateIn("stopped", feed, stop && doselim.state.stamp);
+    if (stop) stopping.add(feed);
+    pump();
+  };
+
   doselim.download = (slot) => {
     downloads.push(slot);
     pump();
@@ -175,8 +195,8 @@
     pump();
   });
 
-  doselim.watchRegion = (slot, feed, element) => {
-    regions.set(slot, { feed, element, inView: false });
+  doselim.watchRegion = (slot, { feed, optional, element }) => {
+    regions.set(slot, { feed, optional, element, inView: false });
     viewWatcher.observe(element);
     return () => {
       viewWatcher.unobserve(element);

@@ -14,26 +14,43 @@
     return h(type, { key, ...props }, render(children));
   }
 
-  function Frame({ slot, feed, className, children }) {
+  function Progress({ feed, share, left }) {
+    const { words } = doselim;
+    const stopped = doselim.useState((state) => state.stopped[feed] === state.stamp);
+    const toggle = { type: "button", onClick: () => doselim.stop(feed, !stopped) };
+    return h(
+      "div",
+      { className: "progress" },
+      h("progress", { value: share, "aria-label": words.working }),
+      h("span", null, stopped ? words.stopped : left),
+      h("button", toggle, stopped ? words.resume : words.stop),
+    );
+  }
+
+  function Frame({ slot, feed, optional, className, children }) {
     const element = React.useRef(null);
-    React.useEffect(() => doselim.watchRegion(slot, feed, element.current), [slot, feed]);
+    React.useEffect(() => doselim.watchRegion(slot, { feed, optional, element: element.current }), []);
     const behind = doselim.useState((state) => state.drawn[slot] !== state.stamp || !state.stamp);
+    const drafted = doselim.useState((state) => state.drafted[slot] === state.stamp);
     const problem = doselim.useState((state) => state.problems[slot]);
     const progress = doselim.useState((state) => state.progress[feed]);
     const editing = doselim.useState((state) => Object.keys(state.editing).length > 0);
+    const absent = doselim.useState((state) => (state.drawings[slot] ?? { absent: optional }).absent);
+    const waiting = behind && progress;
     const attributes = {
       ref: element,
       className: `region ${className}`,
+      hidden: absent && !waiting,
       "data-slot": slot,
       "aria-busy": behind || editing,
+      "data-stale": (behind && !drafted) || editing ? "" : undefined,
       "data-failed": problem ? "" : undefined,
     };
-    const bar = { value: progress, "aria-label": doselim.words.working };
     return h(
       "div",
       attributes,
       children,
-      behind && progress !== undefined && h("progress", bar),
+      waiting && h(Progress, { feed, ...progress }),
       problem && h("p", { className: "problem" }, problem),
     );
   }
@@ -79,7 +96,7 @@
   doselim.Card = function ({ title, downloads, plotted, click, className, ...frame }) {
     const { slot } = frame;
     const drawing = doselim.useState((state) => state.drawings[slot]) ?? {};
-    const heading = drawing.title ?? title;
+    const heading = drawing.title || title;
     const buttons = Object.entries(downloads).map(([format, name]) =>
       h(doselim.DownloadButton, { key: format, slot, format, title: heading, name }, format.toUpperCase()),
     );

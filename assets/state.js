@@ -17,6 +17,8 @@
     openings: 0, // how often a whole scenario has been opened
     drawings: {}, // by slot
     drawn: {}, // by slot: the stamp that it shows
+    drafted: {}, // by slot: the stamp of which it shows an unfinished result
+    stopped: {}, // by feed: the stamp at which the visitor stopped it
     problems: {}, // by slot
     progress: {}, // by feed
     silent: {}, // by feed: true while its request goes unanswered

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from doselim.analysis import equilibria, simulation
 from doselim.analysis.ensemble import Ensemble
-from doselim.analysis.sweeps import Grid, Sweep
+from doselim.analysis.grid import Grid
+from doselim.analysis.sweeps import Sweep
 from doselim.backend.cache import ResultCache
 from doselim.backend.work import ensemble_work, sweep_work
 from doselim.model.document import ScenarioSource, load_scenario, with_ensemble
@@ -18,10 +19,14 @@ def simulate(scenario: ScenarioSource) -> simulation.Simulation:
 
 
 def simulate_ensemble(
-    scenario: ScenarioSource, runs: int | None = None, seed: int | None = None
+    scenario: ScenarioSource,
+    runs: int | None = None,
+    seed: int | None = None,
+    method: str | None = None,
 ) -> Ensemble:
-    """Run the exact Markov chain many times. `runs` and `seed` default to the scenario's."""
-    return ensemble_work(with_ensemble(load_scenario(scenario), runs, seed)).result(_cache)
+    """Run the Markov chain many times. The settings default to the scenario's."""
+    scenario = with_ensemble(load_scenario(scenario), runs=runs, seed=seed, method=method)
+    return ensemble_work(scenario).result(_cache)
 
 
 def find_equilibria(scenario: ScenarioSource) -> list[equilibria.Equilibrium]:
@@ -34,7 +39,11 @@ def sweep(
     x: tuple[str, Iterable[float]],
     y: tuple[str, Iterable[float]] | None = None,
     outcome: str = "case_reduction",
+    precision: float | None = None,
 ) -> Sweep:
-    """One outcome at every combination of values of one or two axes."""
-    grid = Grid.checked(load_scenario(scenario), [x] if y is None else [x, y], outcome)
+    """One outcome at every combination of values of one or two axes.
+
+    With a `precision`, each cell gets the random runs that its chance of extinction needs.
+    """
+    grid = Grid.checked(load_scenario(scenario), [x] if y is None else [x, y], outcome, precision)
     return sweep_work(grid).result(_cache)

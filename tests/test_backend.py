@@ -10,8 +10,8 @@ import pytest
 
 from doselim.backend import cache as cache_module
 from doselim.backend.cache import ResultCache
-from doselim.backend.jobs import Cancelled, Jobs
-from doselim.backend.work import Work, ensemble_work
+from doselim.backend.jobs import Jobs
+from doselim.backend.work import Cancelled, Work, ensemble_work
 from tests.support import OPENING
 
 LARGE = {"x": np.arange(20_000.0)}
@@ -30,7 +30,7 @@ class Counted:
         self.times = 0
         self.work = Work(key, self._compute, lambda arrays: arrays["x"].sum())
 
-    def _compute(self, _workers, _watch):
+    def _compute(self, _effort):
         self.times += 1
         return LARGE
 
@@ -107,9 +107,9 @@ def test_a_planted_pickle_is_never_loaded(folder):
 
 
 def endless(key):
-    def compute(_workers, watch):
+    def compute(effort):
         while not threading.Event().wait(0.002):
-            watch(0.5)
+            effort.watch(0.5)
 
     return Work(key, compute, dict)
 

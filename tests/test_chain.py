@@ -1,4 +1,5 @@
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -8,8 +9,10 @@ from scipy import stats
 from doselim import simulate, simulate_ensemble
 from doselim.analysis import ensemble
 from doselim.engine import generated, vector_math
-from doselim.engine.batches import RunBatch, in_whole_units
-from doselim.engine.workers import Workers
+from doselim.engine.batches import BATCHES
+from doselim.engine.packing import pack
+from doselim.engine.workers import Effort, Workers
+from doselim.model.closed_forms import Rates
 from doselim.model.flows import DOSE_RATES, FLOWS, STATE
 from doselim.model.problem import problem_of
 from tests import independent
@@ -23,8 +26,8 @@ LINGERING = {
 }
 
 
-def finished(scenario, runs, seed=1, **observation):
-    batch = RunBatch(in_whole_units(problem_of(scenario)), seed, range(runs), **observation)
+def finished(scenario, runs, seed=1, method="exact"):
+    batch = BATCHES[method](pack(problem_of(scenario)), seed, range(runs))
     while not batch.advance().done:
         pass
     return batch
@@ -95,9 +98,12 @@ def test_time_to_extinction_of_one_case_is_exponential():
         (supply("reactive", total=50, threshold=1), 0),
     ],
 )
-def test_shipments_arrive_in_whole_doses(shipped, arrived):
+@pytest.mark.parametrize("method", BATCHES)
+def test_shipments_arrive_in_whole_doses(shipped, arrived, method):
     kept = shipped | {"shelf_life_days": None, "rate": {"max": 0}}
-    held = finished(scenario(**LINGERING, treatment=kept, horizon_days=10), 50).final("D_T")
+    held = finished(scenario(**LINGERING, treatment=kept, horizon_days=10), 50, 1, method).final(
+        "D_T"
+    )
     assert set(held) == {arrived}
 
 
@@ -124,28 +130,54 @@ def test_a_large_outbreak_follows_the_equations(treatment):
     assert cases == approx(simulate(large).summary()["cases"], rel=0.01)
 
 
-def test_results_depend_on_the_seed_alone():
-    settings = OPENING.put("ensemble.runs", 300)
-    one, *others = (ensemble.simulate_ensemble(settings, Workers.threads(n)) for n in (1, 2, 5))
+@pytest.mark.parametrize("method", BATCHES)
+def test_results_depend_on_the_seed_alone(method):
+    settings = OPENING.put("ensemble.runs", 300).put("ensemble.method", method)
+    one, *others = (
+        ensemble.simulate_ensemble(settings, Effort(Workers.threads(n))) for n in (1, 2, 5)
+    )
     for other in others:
         for name, values in vars(one).items():
             np.testing.assert_array_equal(values, vars(other)[name])
     # Nor on whether a run is observed along the way.
-    np.testing.assert_array_equal(finished(OPENING, 40).final("cases"), one.cases[:40])
-    assert (finished(OPENING, 40, seed=2).final("cases") != one.cases[:40]).mean() > 0.9
+    np.testing.assert_array_equal(finished(OPENING, 40, 1, method).final("cases"), one.cases[:40])
+    assert (finished(OPENING, 40, 2, method).final("cases") != one.cases[:40]).mean() > 0.9
 
 
-def test_each_flow_fires_over_an_interval_as_wide_as_its_rate():
-    rates, rng = problem_of(OPENING).dynamics.rates, np.random.default_rng(0)
-    state, dose_rates = tuple(rng.uniform(1, 100, 8)), tuple(rng.uniform(0.1, 0.9, 5))
-    names = dict(zip((*STATE, *DOSE_RATES), state + dose_rates, strict=True)) | rates._asdict()
-    totals = np.zeros(len(FLOWS))
-    generated.accumulate_rates(state, dose_rates, rates, totals, 0, 1)
-    widths = np.diff(totals, prepend=0)
-    assert widths == approx([eval(flow.rate, names) for flow in FLOWS], rel=1e-6)
-    for flow, middle in zip(FLOWS, totals - widths / 2, strict=True):
-        expected = tuple(flow.change(x) for x in generated.CHAIN_VARIABLES)
-        assert generated.jump(totals, 0, 1, middle) == expected, flow.name
+@pytest.mark.parametrize("choose", [generated.choose_flow, generated.choose_flow_unvaccinated])
+def test_each_flow_fires_over_a_range_as_wide_as_its_rate(choose):
+    rng = np.random.default_rng(0)
+    rates, names = Rates(*rng.uniform(0.2, 0.8, 13)), (*STATE, *DOSE_RATES)
+    values = dict(zip(names, rng.uniform(0.4, 0.9, 13), strict=True))
+    if choose is generated.choose_flow_unvaccinated:
+        values |= dict.fromkeys(("V", "D_V", "p", "v", "a_V"), 0.0)
+    state, dose_rates = ([values[x] for x in group] for group in (STATE, DOSE_RATES))
+    expected = Counter()
+    for flow in FLOWS:
+        change = tuple(map(flow.change, generated.CHAIN_VARIABLES))
+        expected[change] += eval(flow.rate, values | rates._asdict())
+    total = generated.total_rate(state, dose_rates, rates)
+    assert total == approx(sum(expected.values()))
+    pace, targets = 1.1 * total, 20_000
+    expected[(0,) * len(generated.CHAIN_VARIABLES)] = pace - total
+    chosen = Counter(
+        choose(state, dose_rates, rates, (target, pace))[0]
+        for target in (np.arange(targets) + 0.5) * pace / targets
+    )
+    widths = {generated.unpack_change(x): n * pace / targets for x, n in chosen.items()}
+    assert widths == approx(dict(+expected), abs=2 * pace / targets)
+    assert not choose(state, dose_rates, rates, (0.1, 0.999 * total))[1]
+
+
+def test_a_run_is_observed_at_the_right_times():
+    few = {"kind": "custom", "state": {"I": 40}}
+    for size in (10, 1e6):  # Far fewer events than observations, and far more.
+        fading = scenario(population={"size": size}, disease={"r0": 0}, start=few, horizon_days=30)
+        batch = BATCHES["exact"](pack(problem_of(fading)), 1, range(4000), traced=4000)
+        while not batch.advance().done:
+            pass
+        for look in (0, 1, 2, 40, 119, 120):
+            assert_mean(batch.infected[:, look], 40 * math.exp(-(0.11 + 1 / 25_550) * look / 4))
 
 
 def test_vector_log_and_exp():

@@ -6,8 +6,9 @@ from pytest import approx
 
 from doselim import load_scenario, simulate
 from doselim.engine import equations, integrator, steppers
+from doselim.engine.packing import pack
 from doselim.engine.trajectories import solve
-from doselim.model.closed_forms import Curve, switch
+from doselim.model.closed_forms import curve, switch
 from doselim.model.problem import problem_of
 from tests import independent
 from tests.support import OUTBREAK, UNLIMITED, reference, scenario, schedule, steady, stock, supply
@@ -45,7 +46,7 @@ def test_a_trickle_takes_few_steps_at_any_size(size):
     trickle = scenario(
         population={"size": size}, vaccine=steady(100 * scale), treatment=steady(2 * scale)
     )
-    solved = solve([problem_of(trickle)])
+    solved = solve(pack(problem_of(trickle)))
     assert solved.mark(integrator.STIFF_STEPS)[0] > 0
     assert solved.mark(integrator.STEPS)[0] < 5000
     # Demand always exceeds supply, so every dose is used.
@@ -85,7 +86,7 @@ def test_jacobian_matches_differences_of_the_written_equations(seed):
 @pytest.mark.parametrize(("half", "steepness"), [(0.5, 50), (100, 0.02), (0, 1), (1e6, 1000)])
 def test_the_switch_is_the_papers_sigmoid(half, steepness):
     for doses in (0, 0.1, 0.5, 1, 30, 1e4, 1e12):
-        on, off, _slope = switch(Curve(1, half, steepness), doses)
+        on, off, _slope = switch(curve(1, half, steepness), doses)
         assert on == approx(independent.sigmoid(doses, half, steepness), abs=1e-14)
         assert on + off == approx(1)
 
@@ -110,7 +111,7 @@ def test_infection_rebounds_from_below_the_smallest_double():
 def test_a_peak_is_located_between_output_days():
     quick = {"r0": 12, "latent_days": 0.5, "infectious_days": 0.5}
     coarse = simulate(scenario(disease=quick, start=OUTBREAK))
-    fine = solve([coarse.problem], np.linspace(0, 10, 100_001)).series("I").max()
+    fine = solve(pack(coarse.problem), np.linspace(0, 10, 100_001)).series("I").max()
     assert coarse.summary()["peak_symptomatic"] == approx(fine, rel=1e-6)
     assert coarse.series["I"].max() < 0.99 * fine
 

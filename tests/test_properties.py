@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from doselim import load_scenario, simulate
+from doselim.engine.packing import pack
 from doselim.engine.trajectories import solve
 from doselim.files.link import from_link, to_link
 from doselim.model.flows import PEOPLE, STOCKS
@@ -77,7 +78,7 @@ def test_people_and_doses_balance_and_nothing_goes_negative(scenario):
         spent = totals["used"] + totals["expired"] + totals["left"]
         assert initial + totals["delivered"] == approx(spent, rel=1e-9, abs=1e-6)
     # The kernel's own output, before anything is reported as zero.
-    assert solve([run.problem], run.days).raw.samples.min() > -1e-6
+    assert solve(pack(run.problem), run.days).raw.samples.min() > -1e-6
     json.dumps(summary, allow_nan=False)
 
 

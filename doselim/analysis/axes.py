@@ -1,9 +1,15 @@
 """What a map can vary: any numeric setting, or a quantity derived from several."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from doselim.i18n import N_, _
+from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.problem import problem_of
 from doselim.model.products import PRODUCTS
@@ -68,30 +74,45 @@ class Axes:
             if not isinstance(name, str) or name not in known:
                 sentence = _("{name} is not an axis of this scenario. {hint}")
                 raise InputError(sentence.format(name=quote(name), hint=suggest(name, known)))
-        chosen = set(names)
-        overwritten = chosen & _AMOUNTS and chosen & DERIVED_AXES.keys()
-        if len(chosen) < len(names) or chosen in _SAME_QUANTITY or overwritten:
-            sentence = _("{first} and {second} set the same thing. Choose another axis.")
-            raise InputError(sentence.format(first=names[0], second=names[1]))
-        self.names, self.settings = names, [known[name] for name in names]
-        self._scenario = scenario
+        for first, second in combinations(names, 2):
+            pair = {first, second}
+            if (
+                first == second
+                or pair in _SAME_QUANTITY
+                or (pair & _AMOUNTS and pair & {*DERIVED_AXES})
+            ):
+                sentence = _("{first} and {second} set the same thing. Choose another axis.")
+                raise InputError(sentence.format(first=first, second=second))
+        self.scenario, self.names, self.settings = scenario, names, [known[x] for x in names]
 
-    def place(self, values: Sequence[float]) -> Scenario:
+    def in_range(self, points: Floats) -> NDArray[np.bool_]:
+        """Whether each row's values are each allowed."""
+        allowed = np.ones(len(points), bool)
+        for setting, values in zip(self.settings, points.T, strict=True):
+            allowed &= (setting.valid[0] <= values) & (values <= setting.valid[1])
+            allowed &= (values % 1 == 0) | (not setting.whole)
+        return allowed
+
+    def place(self, values: Iterable[float]) -> Scenario:
         """The scenario at this point. Raises InputError if that is not a valid one."""
-        scenario, derived = self._scenario, {}
-        for name, setting, value in zip(self.names, self.settings, values, strict=True):
-            checked = setting.check(value, name)
+        checks = zip(self.names, self.settings, values, strict=True)
+        return self.put([setting.check(value, name) for name, setting, value in checks])
+
+    def put(self, values: Sequence[Any]) -> Scenario:
+        """As `place`, for values that are known to be in range."""
+        scenario, derived = self.scenario, {}
+        for name, value in zip(self.names, values, strict=True):
             if name in DERIVED_AXES:
-                derived[name] = float(value)
+                derived[name] = value
             else:
-                scenario = scenario.put(name, checked)
+                scenario = scenario.put(name, value)
         scenario = scenario.consistent()
         return _allocate(scenario, derived) if derived else scenario
 
 
 def position(scenario: Scenario) -> dict[str, float]:
     """Where the scenario lies on each derived axis."""
-    vaccine, treatment = (_doses_of(scenario, product) for product in PRODUCTS)
+    vaccine, treatment = (doses_of(scenario, product) for product in PRODUCTS)
     on_treatment = treatment * scenario.treatment.cost
     budget = vaccine * scenario.vaccine.cost + on_treatment
     return {
@@ -125,7 +146,7 @@ def _allocate(scenario: Scenario, chosen: Mapping[str, float]) -> Scenario:
     )
 
 
-def _doses_of(scenario: Scenario, product: str) -> float:
+def doses_of(scenario: Scenario, product: str) -> float:
     supply = getattr(scenario, product).supply
     if isinstance(supply, Stocked):
         return supply.planned_doses(scenario.horizon_days)
@@ -150,10 +171,15 @@ def with_doses(scenario: Scenario, product: str, doses: float) -> Scenario:
         raise InputError(problem, f"{product}.supply")
     scale = doses / demand if doses else 0.0
     if product == "treatment":
-        return scenario.put_checked("treatment.rate.max", scale)
+        return _with_rate(scenario, "treatment.rate.max", scale)
     vaccine = scenario.vaccine
     scenario = scenario.put("vaccine.newborns.max", min(vaccine.newborns.max * scale, 1.0))
-    return scenario.put_checked("vaccine.routine.max", vaccine.routine.max * scale)
+    return _with_rate(scenario, "vaccine.routine.max", vaccine.routine.max * scale)
+
+
+def _with_rate(scenario: Scenario, path: str, rate: float) -> Scenario:
+    too_fast = rate > scenario.setting(path).valid[1]
+    return scenario.put_checked(path, float(rate)) if too_fast else scenario.put(path, rate)
 
 
 def _yearly_demand(scenario: Scenario, product: str) -> float:

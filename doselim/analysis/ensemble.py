@@ -1,40 +1,44 @@
-"""Many runs of the exact chain, and what they say about extinction."""
+"""Many random runs, and what they say about extinction."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from doselim.analysis.simulation import Simulation
-from doselim.engine.batches import RunBatch, in_whole_units
+from doselim.analysis.outcomes import Solved
+from doselim.engine.batches import BATCHES
+from doselim.engine.chain import LOOKS
+from doselim.engine.equations import R, V
 from doselim.engine.lanes import LANES
-from doselim.engine.workers import Watcher, Workers, unwatched
+from doselim.engine.leaping import STEP_SHARE
+from doselim.engine.workers import Effort
 from doselim.model.closed_forms import Floats
-from doselim.model.flows import STOCKS
-from doselim.model.problem import problem_of
-from doselim.model.scenario import Scenario
+from doselim.model.scenario import DAYS_A_YEAR, Scenario
 
+MOST_EXACT_EVENTS = 2_000_000
+"""In each year of one run. Past this, the automatic method is the hybrid one."""
+_EVENTS_A_LEAP = 200
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 TRACED_RUNS = 2000
 """The bands come from the first so many runs, which keeps memory flat as runs grow."""
 SAMPLE_PATHS = 5
-_BAND_INTERVALS = 120
 _LARGEST_BATCH = 4096
-_Z = NormalDist().inv_cdf(0.975)
+Z_95 = NormalDist().inv_cdf(0.975)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ensemble:
+    method: str
     extinction_days: Floats
     """For each run. NaN where the infection outlived the horizon."""
     cases: Floats
     deaths: Floats
-    days: Floats = field(default_factory=lambda: np.zeros(0))
-    bands: Floats = field(default_factory=lambda: np.zeros(0))
+    days: Floats
+    bands: Floats
     """The people infected (L + I + A) at each of QUANTILES, on `days`."""
-    paths: Floats = field(default_factory=lambda: np.zeros(0))
+    paths: Floats
     """The same for each of the first few runs."""
 
     def summary(self) -> dict[str, Any]:
@@ -42,7 +46,7 @@ class Ensemble:
         ended = self.extinction_days[np.isfinite(self.extinction_days)]
         return {
             "runs": runs,
-            "method": "exact",
+            "method": str(self.method),
             "extinction_probability": len(ended) / runs,
             "extinction_interval": list(wilson_interval(len(ended), runs)),
             "mean_extinction_day": float(ended.mean()) if len(ended) else None,
@@ -57,42 +61,70 @@ def _deviation(values: Floats) -> float | None:
     return float(values.std(ddof=1)) if len(values) > 1 else None
 
 
-def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+def wilson_interval(successes: Any, trials: Any) -> tuple[Any, Any]:
     """The 95% score interval, which stays sound when no run, or every run, dies out."""
-    centre = (successes + _Z**2 / 2) / (trials + _Z**2)
-    half = _Z * math.sqrt(successes * (1 - successes / trials) + _Z**2 / 4) / (trials + _Z**2)
-    return centre - half if successes else 0.0, centre + half if successes < trials else 1.0
+    centre = (successes + Z_95**2 / 2) / (trials + Z_95**2)
+    half = Z_95 * (successes * (1 - successes / trials) + Z_95**2 / 4) ** 0.5 / (trials + Z_95**2)
+    return (centre - half) * (successes > 0), 1 - (1 - centre - half) * (successes < trials)
 
 
-def expected_events(simulation: Simulation) -> float:
+def expected_events(solved: Solved) -> Floats:
     """Roughly how many events one run has, if it does not die out."""
-    series, rates = simulation.series, simulation.problem.dynamics.rates
-    waning = np.trapezoid(
-        rates.omega_v * series["V"] + rates.omega_r * series["R"], simulation.days
+    rates, horizon, start = (
+        solved.problem.dynamics.rates,
+        solved.problem.horizon,
+        solved.packed.starts,
     )
-    doses = sum(series[f"{product}_{x}"][-1] for product in STOCKS for x in ("used", "expired"))
-    births = rates.b * simulation.days[-1]
-    return float(3 * series["infections"][-1] + 2 * births + waning + doses + 1)
+    final = solved.run.final
+    waning = sum(
+        start[:, x] * np.minimum(solved.each(rate * horizon), 1)
+        for x, rate in ((R, rates.omega_r), (V, rates.omega_v))
+    )
+    doses = 2 * final("vaccine_used") + final("vaccine_expired") + final("treatment_expired")
+    events = 4 * final("infections") + solved.each(2 * rates.b * horizon) + waning + doses + 1
+    return np.nan_to_num(events, nan=np.inf)
 
 
-def simulate_ensemble(scenario: Scenario, workers: Workers, watch: Watcher = unwatched) -> Ensemble:
-    runs, seed = scenario.ensemble.runs, scenario.ensemble.seed
-    problem = in_whole_units(problem_of(scenario))
-    days = np.linspace(0, scenario.horizon_days, _BAND_INTERVALS + 1)
-    batches = (RunBatch(problem, seed, part, days, TRACED_RUNS) for part in _split(runs, workers))
+def _years(solved: Solved) -> Floats:
+    return solved.each(solved.problem.horizon / DAYS_A_YEAR)
+
+
+def methods(solved: Solved) -> list[str]:
+    """The method for each of the scenarios."""
+    if (asked := solved.scenario.ensemble.method) != "auto":
+        return [asked] * solved.size
+    many = expected_events(solved) > MOST_EXACT_EVENTS * np.maximum(_years(solved), 1)
+    return ["hybrid" if too_many else "exact" for too_many in many]
+
+
+def cost_of_a_run(solved: Solved) -> Floats:
+    """In events of the exact chain, or what takes as long."""
+    model = solved.problem.dynamics
+    r = model.rates
+    fastest = solved.each(r.epsilon + r.gamma + r.delta + model.g.max + model.v.max + r.omega_r)
+    leaps = _years(solved) * DAYS_A_YEAR * fastest / STEP_SHARE
+    hybrid = np.array(methods(solved)) == "hybrid"
+    return np.where(hybrid, leaps * _EVENTS_A_LEAP, expected_events(solved))
+
+
+def simulate_ensemble(scenario: Scenario, effort: Effort) -> Ensemble:
+    runs, seed, solved = scenario.ensemble.runs, scenario.ensemble.seed, Solved(scenario)
+    (method,), days = methods(solved), np.linspace(0, scenario.horizon_days, LOOKS + 1)
+    parts = _split(runs, effort.workers.count)
+    batches = (BATCHES[method](solved.packed, seed, part, TRACED_RUNS) for part in parts)
 
     extinction_days, cases, deaths = np.empty((3, runs))
     infected = np.empty((min(runs, TRACED_RUNS), len(days)))
-    for batch in workers.complete(batches, runs, watch):
+    for batch in effort.complete(batches, runs):
         part = slice(batch.runs.start, batch.runs.stop)
         extinction_days[part], infected[part] = batch.extinction_days, batch.infected
         cases[part], deaths[part] = batch.final("cases"), batch.final("deaths")
-    bands = np.quantile(infected, QUANTILES, axis=0)
-    return Ensemble(extinction_days, cases, deaths, days, bands, infected[:SAMPLE_PATHS].copy())
+    bands, paths = np.quantile(infected, QUANTILES, axis=0), infected[:SAMPLE_PATHS].copy()
+    return Ensemble(method, extinction_days, cases, deaths, days, bands, paths)
 
 
-def _split(runs: int, workers: Workers) -> list[range]:
+def _split(runs: int, workers: int) -> list[range]:
     """Equal parts, the same number for each worker. Few and large, as lanes idle at each end."""
-    parts = workers.count * math.ceil(runs / (workers.count * _LARGEST_BATCH))
+    parts = workers * math.ceil(runs / (workers * _LARGEST_BATCH))
     size = max(LANES, math.ceil(runs / parts))
     return [range(first, min(first + size, runs)) for first in range(0, runs, size)]

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq, minimize_scalar
 
-from doselim.engine.steady import SteadyStates
+from doselim.engine.packing import pack
+from doselim.engine.steady import jacobians, settle
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import PEOPLE, STATE
 from doselim.model.problem import BOTTOMLESS, Problem, problem_of
@@ -37,19 +38,21 @@ class Equilibrium:
 
 def find_equilibria(scenario: Scenario) -> list[Equilibrium]:
     problem = problem_of(scenario)
-    steady = SteadyStates(problem)
+    packed = pack(problem)
 
     def excess(latent: Floats) -> Floats:
         """The reproduction number less 1, which is zero at each endemic state."""
-        over = steady.at(latent)[1] - 1
+        over = settle(packed, latent)[1] - 1
         return np.where(np.abs(over) > _ROUNDING, over, 0.0)
 
     size = scenario.population.size
     points = round(np.log10(size / _FEWEST_LATENT) * _POINTS_A_DECADE)
     grid = np.geomspace(_FEWEST_LATENT, size, points)
     values = excess(grid)
-    states, numbers = steady.at(np.array([0.0, *_roots(excess, grid, values)]))
-    found = [_classify(problem, steady, state) for state in states]
+    states, numbers = settle(packed, np.array([0.0, *_roots(excess, grid, values)]))
+    found = [
+        _classify(problem, *pair) for pair in zip(states, jacobians(packed, states), strict=True)
+    ]
     if abs(numbers[0] - 1) <= _ROUNDING:
         # One eigenvalue is zero, so what decides is whether a little infection grows.
         recedes = bool(values[np.flatnonzero(values)[0]] < 0)
@@ -76,12 +79,12 @@ def _roots(function: Callable[[Floats], Floats], grid: Floats, values: Floats) -
             yield brentq(scalar, low, high, xtol=low * 1e-14, rtol=1e-14)
 
 
-def _classify(problem: Problem, steady: SteadyStates, state: Floats) -> Equilibrium:
+def _classify(problem: Problem, state: Floats, slopes: Floats) -> Equilibrium:
     model = problem.dynamics
     bounded = state < BOTTOMLESS
     # A stock is a state variable only while a steady supply holds it at a finite level.
     moving = bounded & ([True] * len(PEOPLE) + [model.a_V.max > 0, model.a_T.max > 0])
-    eigenvalues = np.linalg.eigvals(steady.jacobian(state)[np.ix_(moving, moving)])
+    eigenvalues = np.linalg.eigvals(slopes[np.ix_(moving, moving)])
     eigenvalues = eigenvalues[np.argsort(-eigenvalues.real)].astype(np.complex128)
     return Equilibrium(
         kind="endemic" if state[STATE.index("L")] > 0 else "disease_free",

@@ -1,13 +1,16 @@
 """Every number that the equations give for a scenario. A summary and a map both read them here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from doselim.analysis import thresholds
 from doselim.engine import integrator
+from doselim.engine.packing import pack
+from doselim.engine.steady import settle
 from doselim.engine.trajectories import AT_HORIZON, Trajectories, solve
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import STATE, STOCKS
@@ -16,36 +19,47 @@ from doselim.model.scenario import Scenario
 
 
 class Solved:
-    """Several scenarios and their baselines, each solved when it is first needed."""
+    """A scenario and its baseline, each solved when it is first needed.
 
-    def __init__(self, scenarios: Sequence[Scenario], times: Floats = AT_HORIZON) -> None:
-        self.scenarios = scenarios
-        self.problems = [problem_of(scenario) for scenario in scenarios]
-        self._times = times
+    The scenario may hold columns of `size` values (see `points`). Every result has that length.
+    """
+
+    def __init__(self, scenario: Scenario, times: Floats = AT_HORIZON, size: int = 1) -> None:
+        self.scenario, self.size, self._times = scenario, size, times
+        self.problem = problem_of(scenario)
+        self.packed = pack(self.problem, size)
 
     @cached_property
     def run(self) -> Trajectories:
-        return solve(self.problems, self._times)
+        return solve(self.packed, self._times)
 
     @cached_property
-    def _baselines(self) -> tuple[Trajectories, list[int]]:
-        distinct: dict[Problem, int] = {}
-        rows = [distinct.setdefault(one.without_doses(), len(distinct)) for one in self.problems]
-        return solve(list(distinct), self._times), rows
+    def _baselines(self) -> tuple[Trajectories, Any]:
+        packed = pack(self.problem.without_doses(), self.size)
+        rows = np.hstack([packed.constants, packed.starts])
+        if (rows == rows[0]).all():
+            return solve(packed.rows([0]), self._times), np.zeros(self.size, int)
+        whole_rows = rows.view(np.dtype((np.void, rows[0].nbytes))).ravel()
+        _rows, distinct, positions = np.unique(whole_rows, return_index=True, return_inverse=True)
+        return solve(packed.rows(distinct), self._times), positions
 
     def baseline(self, variable: str) -> Floats:
         trajectories, rows = self._baselines
-        return trajectories.series(variable)[rows]
+        series: Floats = trajectories.series(variable)[rows]
+        return series
+
+    def each(self, value: Any) -> Floats:
+        return np.full(self.size, np.asarray(value, dtype=float))
 
     def unlimited(self, product: str) -> NDArray[np.bool_]:
-        return np.equal(self.run.packed.starts[:, STATE.index(STOCKS[product])], BOTTOMLESS)
+        return np.equal(self.packed.starts[:, STATE.index(STOCKS[product])], BOTTOMLESS)
 
 
 Outcome = Callable[[Solved], Floats]
 
 
 def _each(number: Callable[[Problem], float], solved: Solved) -> Floats:
-    return np.array([number(problem) for problem in solved.problems])
+    return solved.each(number(solved.problem))
 
 
 def _final(variable: str, solved: Solved) -> Floats:
@@ -84,9 +98,9 @@ def _product_outcomes(index: int, product: str) -> dict[str, Outcome]:
 
 
 OUTCOMES: dict[str, Outcome] = {
-    "r0": lambda solved: np.array([scenario.disease.r0 for scenario in solved.scenarios]),
+    "r0": lambda solved: solved.each(solved.scenario.disease.r0),
     "rv": partial(_each, thresholds.rv),
-    "rv_long_run": partial(_each, thresholds.rv_long_run),
+    "rv_long_run": lambda solved: settle(solved.packed, np.zeros(solved.size))[1],
     "vaccine_coverage": partial(_each, thresholds.vaccine_coverage),
     "cases": partial(_final, "cases"),
     "infections": partial(_final, "infections"),

@@ -57,8 +57,8 @@ def sample_days(horizon: float, at_least: int = 200) -> Floats:
 
 def simulate(scenario: Scenario) -> Simulation:
     days = sample_days(scenario.horizon_days)
-    solved = Solved([scenario], days)
-    problem, rates = solved.problems[0], solved.problems[0].dynamics.rates
+    solved = Solved(scenario, days)
+    problem, rates = solved.problem, solved.problem.dynamics.rates
     series = {name: solved.run.series(name)[0] for name in EQUATION_VARIABLES}
     baseline = {name: solved.baseline(name)[0] for name in (*PEOPLE, "cases", "deaths")}
     if np.isnan(series["S"][-1] + baseline["S"][-1]):

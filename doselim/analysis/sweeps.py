@@ -1,164 +1,153 @@
 """One outcome over a grid of scenarios."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product
-from typing import Any, Self
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from doselim.analysis.axes import Axes
-from doselim.analysis.ensemble import Ensemble
-from doselim.analysis.outcomes import OUTCOMES, Solved
+from doselim.analysis.chain_sweeps import ChainSweep, chain_values, runs_wanted
+from doselim.analysis.ensemble import cost_of_a_run, wilson_interval
+from doselim.analysis.grid import BEST_OUTCOMES, Grid
+from doselim.analysis.points import outcomes_at, solved_groups
 from doselim.analysis.simulation import or_null
-from doselim.engine.batches import RunBatch, in_whole_units
-from doselim.engine.workers import Watcher, Workers, unwatched
-from doselim.formatting import count
-from doselim.i18n import _
+from doselim.analysis.splits import SOLUTIONS_A_SPLIT, best_splits
+from doselim.engine.workers import Arrays, Call, Effort
 from doselim.model.closed_forms import Floats
-from doselim.model.errors import InputError, quote, suggest
-from doselim.model.problem import problem_of
-from doselim.model.scenario import Scenario
+from doselim.model.errors import InputError
+from doselim.model.scenario import DAYS_A_YEAR, Scenario
 
-CHAIN_OUTCOMES = ("extinction_probability", "mean_extinction_day", "mean_cases", "mean_deaths")
-MOST_CELLS = 4_000_000
-_CELL_DAYS_A_TASK = 128 * 365
-
-Axis = tuple[str, tuple[float, ...]]
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A checked request for a sweep."""
-
-    scenario: Scenario
-    axes: tuple[Axis, ...]
-    """x, then y if there is one."""
-    outcome: str
-
-    @classmethod
-    def checked(cls, scenario: Scenario, axes: Iterable[Any], outcome: str) -> Self:
-        known = [*OUTCOMES, *CHAIN_OUTCOMES]
-        if outcome not in known:
-            sentence = _("{name} is not an outcome. {hint}")
-            raise InputError(sentence.format(name=quote(outcome), hint=suggest(outcome, known)))
-        grid = cls(scenario, tuple(_checked_axis(axis) for axis in axes), outcome)
-        grid.placer()
-        if grid.size > MOST_CELLS:
-            sentence = _("This map has {cells} cells; the most is {most}.")
-            raise InputError(sentence.format(cells=count(grid.size), most=count(MOST_CELLS)))
-        return grid
-
-    def placer(self) -> Axes:
-        return Axes(self.scenario, [name for name, _values in self.axes])
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(len(values) for _name, values in reversed(self.axes))
-
-    @property
-    def size(self) -> int:
-        return int(np.prod(self.shape))
-
-    def cells(self) -> Iterator[Scenario | InputError]:
-        """Each cell's scenario, or why it has none, with x changing fastest."""
-        axes = self.placer()
-        for point in product(*(values for _name, values in reversed(self.axes))):
-            try:
-                yield axes.place(point[::-1])
-            except InputError as error:
-                yield error
-
-
-def _checked_axis(axis: Any) -> Axis:
-    try:
-        name, given = axis
-        values = np.asarray(given if hasattr(given, "__len__") else list(given), dtype=float)
-    except (TypeError, ValueError):
-        values = np.zeros(0)
-    if values.ndim != 1 or not values.size or not np.isfinite(values).all():
-        sentence = _("{value} is not allowed. An axis is a name and a list of finite numbers.")
-        raise InputError(sentence.format(value=quote(axis)))
-    return name, tuple(values.tolist())
+_YEARS_A_TASK = 600
+_STRIDES = (8, 4, 2, 1)
+"""Cells are solved on ever finer lattices, so that an unfinished map is a coarse one."""
+_EVENTS_A_YEAR_SOLVED = 15_000
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
     grid: Grid = field(repr=False)
-    values: Floats
-    """Indexed [y, x], or [x] with one axis. NaN where the outcome is null or the cell invalid."""
+    state: Arrays = field(repr=False)
+
+    @cached_property
+    def values(self) -> Floats:
+        """Indexed [y, x], or [x] with one axis. NaN where it is null or the cell is invalid."""
+        if self.grid.family == "chain":
+            return chain_values(self.state, self.grid.outcome).reshape(self.grid.shape)
+        return self._cells(self.grid.outcome).ravel()[self._stand_ins()].reshape(self.grid.shape)
+
+    def _cells(self, name: str) -> Floats:
+        return np.array(self.state[name], dtype=float).reshape(self.grid.shape)
+
+    def _stand_ins(self) -> NDArray[np.intp]:
+        """Each cell, or while it is unsolved its corner on the finest lattice that has one."""
+        source, done = np.arange(self.grid.size), self.state["done"]
+        for stride in () if done.all() else _STRIDES:
+            corner = _corners(self.grid, stride)
+            source = np.where(done[corner], corner, source)
+        return source
 
     @property
+    def unsettled(self) -> int:
+        """The cells that still show a stand-in, an estimate or too few runs."""
+        state, precision = self.state, self.grid.precision
+        if self.grid.family != "chain":
+            return int((~state["done"]).sum())
+        wanted = runs_wanted(state["ended"], state["runs"], precision) if precision else 0
+        return int(((state["runs"] < np.maximum(wanted, state["wanted"])) * state["valid"]).sum())
+
+    @property
+    def runs(self) -> Floats:
+        return self._cells("runs")
+
+    @property
+    def intervals(self) -> tuple[Floats, Floats]:
+        """The 95% interval of each cell's chance of extinction."""
+        return wilson_interval(self._cells("ended"), np.where(self.runs > 0, self.runs, np.nan))
+
+    @cached_property
     def invalid(self) -> Mapping[tuple[int, ...], str]:
         """Why each cell that is not a valid scenario is not, by its index in `values`."""
-        axes, reasons = self.grid.placer(), {}
-        for index in np.argwhere(np.isnan(self.values)).tolist():
+        grid, reasons = self.grid, {}
+        blank = np.flatnonzero(np.isnan(self.values))
+        valid = np.zeros(len(blank), bool)
+        for rows, _solved in solved_groups(grid.placer, grid.points[blank]):
+            valid[rows] = True
+        for cell in blank[~valid]:
             try:
-                axes.place(
-                    [v[i] for (_name, v), i in zip(self.grid.axes, index[::-1], strict=True)]
-                )
+                grid.placer.place(grid.points[cell].tolist())
             except InputError as error:
-                reasons[tuple(index)] = str(error)
+                reasons[tuple(map(int, np.unravel_index(cell, grid.shape)))] = str(error)
         return reasons
 
     def summary(self) -> dict[str, Any]:
         axes = zip("xy", self.grid.axes, strict=False)
-        return {
+        summary = {
             "outcome": self.grid.outcome,
             **{key: {"axis": name, "values": list(values)} for key, (name, values) in axes},
             "values": np.vectorize(or_null, otypes=[object])(self.values).tolist(),
         }
+        if self.grid.family == "chain":
+            summary["runs"] = self.runs.astype(int).tolist()
+            summary["method"] = "hybrid" if self.state["hybrid"].any() else "exact"
+        return summary
 
 
-class _EquationCells:
-    def __init__(self, cells: Mapping[int, Scenario], outcome: str) -> None:
-        self.indices, self._scenarios, self._outcome = list(cells), list(cells.values()), outcome
-        self.done, self.progress = False, float(len(cells))
-
-    def advance(self) -> Self:
-        self.values = OUTCOMES[self._outcome](Solved(self._scenarios))
-        self.done = True
-        return self
+def _corners(grid: Grid, stride: int) -> NDArray[np.intp]:
+    on_lattice = np.indices(grid.shape).reshape(len(grid.shape), -1) // stride * stride
+    return np.asarray(np.ravel_multi_index(tuple(on_lattice), grid.shape))
 
 
-class _ChainCell:
-    def __init__(self, index: int, scenario: Scenario, outcome: str) -> None:
-        self.indices, self._outcome = [index], outcome
-        problem, settings = in_whole_units(problem_of(scenario)), scenario.ensemble
-        self._batch = RunBatch(problem, settings.seed, range(settings.runs))
-        self.done, self.progress = False, 0.0
-
-    def advance(self) -> Self:
-        batch = self._batch.advance()
-        self.done, self.progress = batch.done, batch.progress / len(batch.runs)
-        return self
-
-    @property
-    def values(self) -> Floats:
-        batch = self._batch
-        ensemble = Ensemble(batch.extinction_days, batch.final("cases"), batch.final("deaths"))
-        return np.array([ensemble.summary()[self._outcome]], dtype=float)
+def _years_a_cell(grid: Grid) -> float:
+    days = max(dict(grid.axes).get("horizon_days", [grid.scenario.horizon_days]))
+    return max(days / DAYS_A_YEAR, 1) * (SOLUTIONS_A_SPLIT if grid.family == "best" else 1)
 
 
-def _tasks(grid: Grid) -> Iterator[_EquationCells | _ChainCell]:
-    pending: dict[int, Scenario] = {}
-    days = 0.0
-    for index, cell in enumerate(grid.cells()):
-        if isinstance(cell, InputError):
-            continue
-        if grid.outcome in CHAIN_OUTCOMES:
-            yield _ChainCell(index, cell, grid.outcome)
-            continue
-        pending[index], days = cell, days + cell.horizon_days
-        if days >= _CELL_DAYS_A_TASK:
-            yield _EquationCells(pending, grid.outcome)
-            pending, days = {}, 0.0
-    if pending:
-        yield _EquationCells(pending, grid.outcome)
+def cost(grid: Grid) -> float:
+    """Roughly, in events of the exact chain or what takes as long, judged from a few cells."""
+    if grid.family != "chain":
+        return grid.size * _years_a_cell(grid) * _EVENTS_A_YEAR_SOLVED
+    sample = grid.points[np.linspace(0, grid.size - 1, 12).astype(int)]
+    costs = [cost_of_a_run(solved).sum() for _rows, solved in solved_groups(grid.placer, sample)]
+    runs = max(dict(grid.axes).get("ensemble.runs", [grid.scenario.ensemble.runs]))
+    if grid.precision:
+        runs = 2 * float(runs_wanted(np.zeros(1), np.zeros(1), grid.precision)[0])
+    return float(sum(costs)) / len(sample) * grid.size * runs
 
 
-def sweep(grid: Grid, workers: Workers, watch: Watcher = unwatched) -> Sweep:
-    values = np.full(grid.size, np.nan)
-    for task in workers.complete(_tasks(grid), grid.size, watch):
-        values[task.indices] = task.values
-    return Sweep(grid, values.reshape(grid.shape))
+def cell_scenario(grid: Grid, point: Sequence[float]) -> Scenario:
+    """The scenario behind a cell. On a map of the best split, it has that split."""
+    scenario = grid.placer.place(point)
+    if grid.family != "best":
+        return scenario
+    _reductions, (share,) = best_splits(grid.placer, np.array([point]))
+    with_share = Axes(grid.scenario, [*grid.names, "treatment_budget_share"])
+    return scenario if np.isnan(share) else with_share.place([*point, share])
+
+
+def _best(axes: Axes, points: Floats) -> Floats:
+    return np.array(best_splits(axes, points))
+
+
+def sweep(grid: Grid, effort: Effort) -> Sweep:
+    if grid.family == "chain":
+        return Sweep(grid, ChainSweep(grid, effort).finish())
+    names = BEST_OUTCOMES if grid.family == "best" else (grid.outcome,)
+    solve = _best if grid.family == "best" else partial(outcomes_at, outcomes=names)
+    blank = {name: np.full(grid.size, np.nan) for name in names}
+    state = dict(effort.resumed or {**blank, "done": np.zeros(grid.size, bool)})
+
+    lattices = sum(_corners(grid, stride) == np.arange(grid.size) for stride in _STRIDES)
+    order = np.argsort(-np.asarray(lattices), kind="stable")
+    order = order[~state["done"][order]]
+    size = max(1, int(_YEARS_A_TASK / _years_a_cell(grid)))
+    parts = (order[first : first + size] for first in range(0, len(order), size))
+    calls = (Call(partial(solve, grid.placer, grid.points[x]), len(x), x) for x in parts)
+    for call in effort.part(1 - len(order) / grid.size, 1).complete(calls, len(order)):
+        for name, values in zip(names, call.result, strict=True):
+            state[name][call.label] = values
+        state["done"][call.label] = True
+        effort.publish(state)
+    return Sweep(grid, state)

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,11 +11,19 @@ import typer
 from rich.console import Console
 from rich.progress import Progress
 
-from doselim.engine.workers import Watcher
+from doselim.backend.cluster import cluster_workers
+from doselim.engine.workers import Watcher, Workers, shared_workers
 from doselim.i18n import _
 from doselim.model.errors import InputError
 
 ScenarioFile = Annotated[Path, typer.Argument(help=_("A scenario file."))]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help=_("Send the work to this Dask scheduler."))
+]
+
+
+def workers_at(scheduler: str | None) -> AbstractContextManager[Workers]:
+    return cluster_workers(scheduler) if scheduler else nullcontext(shared_workers())
 
 
 def say(message: str) -> None:
@@ -29,9 +37,22 @@ def print_json(result: Any) -> None:
 @contextmanager
 def progress_bar(label: str) -> Iterator[Watcher]:
     console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+    # A log file gets each finished bar once.
+    with Progress(console=console, transient=console.is_terminal) as progress:
         task = progress.add_task(label, total=1)
         yield lambda share: progress.update(task, completed=share)
+        progress.update(task, completed=1)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def _cannot_write(path: Path, error: OSError) -> InputError:
+    return InputError(_("Cannot write {path}: {reason}.").format(path=path, reason=error.strerror))
 
 
 def write(path: Path, content: str | bytes, *inputs: Path | None) -> None:
@@ -42,5 +63,4 @@ def write(path: Path, content: str | bytes, *inputs: Path | None) -> None:
             raise InputError(sentence.format(path=path))
         path.write_bytes(content.encode() if isinstance(content, str) else content)
     except OSError as error:
-        sentence = _("Cannot write {path}: {reason}.")
-        raise InputError(sentence.format(path=path, reason=error.strerror)) from None
+        raise _cannot_write(path, error) from None

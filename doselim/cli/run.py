@@ -10,6 +10,7 @@ from doselim.analysis.simulation import simulate
 from doselim.backend.cache import ResultCache
 from doselim.backend.work import ensemble_work
 from doselim.cli.console import ScenarioFile, print_json, progress_bar, write
+from doselim.engine.workers import Effort, shared_workers
 from doselim.files.exports import series_columns, to_csv
 from doselim.i18n import _
 from doselim.model.document import load_scenario, with_ensemble
@@ -18,6 +19,7 @@ commands = typer.Typer()
 
 Runs = Annotated[int | None, typer.Option(help=_("Random runs, in place of the file's."))]
 Seed = Annotated[int | None, typer.Option(help=_("Random seed, in place of the file's."))]
+Method = Annotated[str | None, typer.Option(help=_("auto, exact or hybrid."))]
 
 
 @commands.command(help=_("Print a scenario's summary, equilibria and ensemble as JSON."))
@@ -25,13 +27,14 @@ def run(
     file: ScenarioFile,
     runs: Runs = None,
     seed: Seed = None,
+    method: Method = None,
     csv: Annotated[Path | None, typer.Option(help=_("Also write the time series here."))] = None,
 ) -> None:
-    scenario = with_ensemble(load_scenario(file), runs, seed)
+    scenario = with_ensemble(load_scenario(file), runs=runs, seed=seed, method=method)
     simulation = simulate(scenario)
     if csv:
         write(csv, to_csv(series_columns(simulation)), file)
     with progress_bar(_("Random runs")) as watch:
-        ensemble = ensemble_work(scenario).result(ResultCache(), watch)
+        ensemble = ensemble_work(scenario).result(ResultCache(), Effort(shared_workers(), watch))
     equilibria = [one.summary() for one in find_equilibria(scenario)]
     print_json({**simulation.summary(), "equilibria": equilibria, "ensemble": ensemble.summary()})

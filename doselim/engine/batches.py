@@ -1,57 +1,55 @@
-"""Running the chain from Python, in slices short enough to share a thread or be abandoned."""
+"""Random runs from Python, in slices short enough to share a thread or be abandoned."""
 
 from typing import Self
 
 import numpy as np
 
-from doselim.engine import chain, lanes
+from doselim.engine import chain, lanes, leaping
 from doselim.engine.generated import CHAIN_VARIABLES
-from doselim.engine.packing import HORIZON, Packed, pack
+from doselim.engine.packing import HORIZON, Packed
 from doselim.model.closed_forms import Floats
-from doselim.model.problem import BOTTOMLESS, Problem
+from doselim.model.problem import BOTTOMLESS
 
-NO_TIMES = np.zeros(0)
-BURSTS_A_SLICE = 8192
-"""Some tens of milliseconds."""
+# Each is some tens of milliseconds.
+BURSTS_A_SLICE = 2048
+LEAPS_A_SLICE = 32_768
 
 
-def in_whole_units(problem: Problem) -> Packed:
+def in_whole_units(problem: Packed) -> Packed:
     """Round people and doses. Deliveries are rounded cumulatively, so that their total holds."""
-    packed = pack([problem])
-    for product, initial in enumerate(problem.start[-2:]):
+    doses = problem.doses.copy()
+    for product, initial in enumerate(problem.starts[0, -2:]):
         if initial < BOTTOMLESS:
-            supplied = np.floor(np.cumsum([initial, *packed.doses[0, product]]) + 0.5)
-            packed.doses[0, product] = np.diff(supplied)
-    return packed._replace(starts=np.floor(packed.starts + 0.5))
+            doses[0, product] = np.diff(np.floor(np.cumsum([initial, *doses[0, product]]) + 0.5))
+    return problem._replace(starts=np.floor(problem.starts + 0.5), doses=doses)
 
 
 class RunBatch:
     """The runs with these numbers. Each run's result depends only on the seed and its number."""
 
-    def __init__(
-        self, problem: Packed, seed: int, runs: range, times: Floats = NO_TIMES, traced: int = 0
-    ) -> None:
-        """Runs numbered under `traced` record how many are infected at `times`."""
+    def __init__(self, problem: Packed, seed: int, runs: range, traced: int = 0) -> None:
+        """Runs numbered under `traced` record how many are infected at each look."""
         self.runs = runs
         self.done = False
-        self._arguments = problem, seed, runs.start, times
+        self._problem = in_whole_units(problem)
+        self._arguments = self._problem, seed, runs.start
         self._horizon = float(problem.constants[0, HORIZON])
-        self._lanes = chain.new_lanes(problem)
         self._out = chain.Runs(
             finals=np.zeros((len(runs), chain.FINALS_SIZE)),
-            infected=np.zeros((len(range(runs.start, min(runs.stop, traced))), len(times))),
+            infected=np.zeros((len(range(runs.start, min(runs.stop, traced))), chain.LOOKS + 1)),
         )
+        self._prepare()
+
+    def _prepare(self) -> None:
+        raise NotImplementedError
 
     def advance(self) -> Self:
-        self.done = chain.advance_runs(*self._arguments, BURSTS_A_SLICE, self._lanes, self._out)
-        return self
+        raise NotImplementedError
 
     @property
     def progress(self) -> float:
         """Runs finished, counting each one under way by the share of the horizon behind it."""
-        times = self._lanes.cells.reshape(lanes.ROWS, lanes.LANES)[lanes.TIME]
-        ahead = 1 - times[self._lanes.run != chain.IDLE] / self._horizon
-        return float(self._lanes.started[0] - ahead.sum())
+        raise NotImplementedError
 
     def final(self, variable: str) -> Floats:
         """The value in each run at its extinction, or else at the horizon."""
@@ -63,9 +61,40 @@ class RunBatch:
         return self._out.finals[:, chain.EXTINCTION_DAY]
 
     @property
-    def events(self) -> Floats:
-        return self._out.finals[:, chain.EVENT_COUNT]
-
-    @property
     def infected(self) -> Floats:
         return self._out.infected
+
+
+class ExactBatch(RunBatch):
+    def _prepare(self) -> None:
+        self._lanes = chain.new_lanes(self._problem)
+
+    def advance(self) -> Self:
+        self.done = chain.advance_runs(*self._arguments, BURSTS_A_SLICE, self._lanes, self._out)
+        return self
+
+    @property
+    def progress(self) -> float:
+        times = self._lanes.cells.reshape(lanes.ROWS, lanes.STRIDE)[lanes.TIME, : lanes.LANES]
+        ahead = 1 - times[self._lanes.run != chain.IDLE] / self._horizon
+        return float(self._lanes.started[0] - ahead.sum())
+
+
+class HybridBatch(RunBatch):
+    def _prepare(self) -> None:
+        self._walker = leaping.new_walker(self._problem)
+
+    def advance(self) -> Self:
+        self.done = leaping.advance_leaping(
+            *self._arguments, LEAPS_A_SLICE, self._walker, self._out
+        )
+        return self
+
+    @property
+    def progress(self) -> float:
+        counters, time = self._walker.counters, self._walker.clock[leaping.TIME]
+        ahead = counters[leaping.UNDER_WAY] * (1 - time / self._horizon)
+        return float(counters[leaping.STARTED] - ahead)
+
+
+BATCHES: dict[str, type[RunBatch]] = {"exact": ExactBatch, "hybrid": HybridBatch}

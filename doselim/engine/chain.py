@@ -7,29 +7,31 @@ from numpy.typing import NDArray
 
 from doselim.engine import ledger as books
 from doselim.engine import vector_math
-from doselim.engine.equations import D_V, STATE_SIZE, A, I, L
+from doselim.engine.equations import D_T, D_V, STATE_SIZE, A, I, L, V
 from doselim.engine.jit import inlined, kernel, routine
 from doselim.engine.lanes import (
-    DUE,
-    EVENTS,
     HIGH,
     LANES,
+    LOOK,
     LOW,
     ROWS,
+    SEEN,
     STOP,
     STREAM_0,
     STREAM_1,
+    STRIDE,
     TIME,
     VARIABLES,
     cell,
     run_burst,
 )
-from doselim.engine.packing import HORIZON, Packed, unpack_dynamics, unpack_rule
+from doselim.engine.packing import HORIZON, Packed, unpack_dynamics
 from doselim.model.closed_forms import Floats
-from doselim.model.problem import NEVER
 
 IDLE = -1
-EXTINCTION_DAY, EVENT_COUNT, FINALS_SIZE = range(VARIABLES, VARIABLES + 3)
+EXTINCTION_DAY, FINALS_SIZE = VARIABLES, VARIABLES + 1
+LOOKS = 120
+"""A run is observed at its start, and at the end of this many equal parts of the horizon."""
 
 
 class Lanes(NamedTuple):
@@ -50,14 +52,20 @@ class Runs(NamedTuple):
     """What the kernel fills. The first index of each array is the run."""
 
     finals: Floats
-    """The chain's variables at extinction or the horizon, the extinction day and the events."""
+    """The chain's variables at extinction or the horizon, and the extinction day."""
     infected: Floats
-    """L + I + A at each of the given times, for as many runs as it has rows."""
+    """L + I + A at each look, for as many runs as it has rows."""
+
+
+def _aligned_zeros(size: int) -> Floats:
+    """On a cache line's boundary, so that no vector straddles two."""
+    spare = np.zeros(size + 8)
+    return spare[-spare.ctypes.data % 64 // 8 :][:size]
 
 
 def new_lanes(problem: Packed) -> Lanes:
     return Lanes(
-        cells=np.zeros(ROWS * LANES),
+        cells=_aligned_zeros(ROWS * STRIDE),
         started=np.zeros(1, np.int64),
         run=np.full(LANES, IDLE, np.int64),
         observed=np.zeros(LANES, np.int64),
@@ -67,23 +75,31 @@ def new_lanes(problem: Packed) -> Lanes:
     )
 
 
+@inlined
+def look_time(problem: Packed, look: int) -> float:
+    return float(problem.constants[0, HORIZON] * (look / LOOKS))
+
+
 @kernel
 def advance_runs(
-    problem: Packed, seed: int, first_run: int, times: Floats, bursts: int, lanes: Lanes, out: Runs
+    problem: Packed, seed: int, first_run: int, bursts: int, lanes: Lanes, out: Runs
 ) -> bool:
     """Work for at most this many bursts. Returns whether every run has finished."""
-    model = unpack_dynamics(problem.constants[0])
+    model, c = unpack_dynamics(problem.constants[0]), lanes.cells
+    vaccinating = problem.starts[0, V] + problem.starts[0, D_V] + model.a_V.max > 0
+    for doses in problem.doses[0, 0]:
+        vaccinating |= doses > 0
     for _ in range(bursts):
         busy = False
         for lane in range(LANES):
-            if lanes.run[lane] != IDLE and lanes.cells[cell(DUE, lane)] >= 0:
-                _see_to(problem, times, lanes, lane, out)
+            if lanes.run[lane] != IDLE:
+                _see_to(problem, lanes, lane, out)
             if lanes.run[lane] == IDLE and lanes.started[0] < len(out.finals):
                 _refill(problem, seed, first_run, lanes, lane)
             busy |= lanes.run[lane] != IDLE
         if not busy:
             return True
-        run_burst(model, lanes.cells)
+        run_burst(model, c, vaccinating)
     return False
 
 
@@ -96,74 +112,48 @@ def _refill(problem: Packed, seed: int, first_run: int, lanes: Lanes, lane: int)
         lanes.cells[cell(row, lane)] = problem.starts[0, row] if row < STATE_SIZE else 0.0
     stream = vector_math.new_stream(seed, first_run + run)
     lanes.cells[cell(STREAM_0, lane)], lanes.cells[cell(STREAM_1, lane)] = stream
-    for product in range(2):
-        for i in range(books.LEDGER_SIZE):
-            lanes.ledgers[lane, product, i] = 0
-        for i in range(problem.days.shape[2]):
-            lanes.days[lane, product, i] = problem.days[0, product, i]
+    books.open_books(problem.days[0], lanes.ledgers[lane], lanes.days[lane])
+    lanes.cells[cell(SEEN, lane)] = _infected(lanes.cells, lane)
     _attend(problem, lanes, lane)
+    lanes.cells[cell(STOP, lane)] = min(lanes.appointment[lane], look_time(problem, 1))
 
 
-@routine
-def _see_to(problem: Packed, times: Floats, lanes: Lanes, lane: int, out: Runs) -> None:
-    """Deal with whatever halted this lane."""
+@inlined
+def _infected(c: Floats, lane: int) -> float:
+    return float(c[cell(L, lane)] + c[cell(I, lane)] + c[cell(A, lane)])
+
+
+@inlined
+def _see_to(problem: Packed, lanes: Lanes, lane: int, out: Runs) -> None:
     c, run = lanes.cells, lanes.run[lane]
-    latent = c[cell(L, lane)]
-    infected = latent + c[cell(I, lane)] + c[cell(A, lane)]
-    if infected == 0:
-        _finish(lanes, lane, c[cell(TIME, lane)], out)
-        return
-    if not c[cell(LOW, lane)] < latent <= c[cell(HIGH, lane)]:
-        _attend(problem, lanes, lane)
-        return
-
-    due, appointment = c[cell(DUE, lane)], lanes.appointment[lane]
-    next_look = NEVER
-    while run < len(out.infected) and lanes.observed[lane] < len(times):
-        if times[lanes.observed[lane]] > min(due, appointment):
-            next_look = times[lanes.observed[lane]]
-            break
-        out.infected[run, lanes.observed[lane]] = infected
+    now, infected = c[cell(TIME, lane)], _infected(c, lane)
+    while now >= c[cell(LOOK, lane)] and lanes.observed[lane] <= LOOKS:
+        if run < len(out.infected):
+            out.infected[run, lanes.observed[lane]] = c[cell(SEEN, lane)]
         lanes.observed[lane] += 1
-
-    if due < appointment:
-        c[cell(STOP, lane)] = min(next_look, appointment)
-    elif appointment >= problem.constants[0, HORIZON]:
-        _finish(lanes, lane, np.nan, out)
-    else:
-        # The held-back waiting time is known to be long. Waiting is memoryless: draw afresh.
-        _, s0, s1 = vector_math.uniform(c[cell(STREAM_0, lane)], c[cell(STREAM_1, lane)])
-        c[cell(STREAM_0, lane)], c[cell(STREAM_1, lane)] = s0, s1
-        c[cell(TIME, lane)] = appointment
+        c[cell(LOOK, lane)], c[cell(SEEN, lane)] = (
+            look_time(problem, lanes.observed[lane]),
+            infected,
+        )
+    if infected == 0 or now >= problem.constants[0, HORIZON]:
+        for i in range(VARIABLES):
+            out.finals[run, i] = c[cell(i, lane)]
+        out.finals[run, EXTINCTION_DAY], lanes.run[lane] = np.nan if infected else now, IDLE
+        return
+    watched = c[cell(LOW, lane)] < c[cell(L, lane)] <= c[cell(HIGH, lane)]
+    if now >= lanes.appointment[lane] or not watched:
         _attend(problem, lanes, lane)
-        c[cell(STOP, lane)] = min(next_look, lanes.appointment[lane])
+    # A burst can note one look, so it must not pass two.
+    c[cell(STOP, lane)] = min(lanes.appointment[lane], look_time(problem, lanes.observed[lane] + 1))
 
 
 @routine
 def _attend(problem: Packed, lanes: Lanes, lane: int) -> None:
     """Order and receive what is due, and set what will next halt the lane."""
-    c, constants = lanes.cells, problem.constants[0]
-    t, appointment, low, high = c[cell(TIME, lane)], constants[HORIZON], -NEVER, NEVER
-    for product in range(2):
-        rule = unpack_rule(constants, product)
-        ledger, days = lanes.ledgers[lane, product], lanes.days[lane, product]
-        level = books.trigger_level(rule, unpack_dynamics(constants).rates)
-        stop, watch = books.place_orders(rule, ledger, days, t, c[cell(L, lane)] > level)
-        while books.next_arrival(ledger, days) <= t:
-            c[cell(D_V + product, lane)] += books.receive(ledger, problem.doses[0, product])
-        appointment = min(appointment, stop, books.next_arrival(ledger, days))
-        if watch > 0:
-            high = min(high, level)
-        elif watch < 0:
-            low = max(low, level)
+    c = lanes.cells
+    appointment, low, high, vaccine, treatment = books.attend(
+        problem, lanes.ledgers[lane], lanes.days[lane], c[cell(TIME, lane)], c[cell(L, lane)]
+    )
+    c[cell(D_V, lane)] += vaccine
+    c[cell(D_T, lane)] += treatment
     lanes.appointment[lane], c[cell(LOW, lane)], c[cell(HIGH, lane)] = appointment, low, high
-    c[cell(STOP, lane)] = min(c[cell(STOP, lane)], appointment)
-
-
-@inlined
-def _finish(lanes: Lanes, lane: int, extinction_day: float, out: Runs) -> None:
-    finals = out.finals[lanes.run[lane]]
-    for i in range(VARIABLES):
-        finals[i] = lanes.cells[cell(i, lane)]
-    finals[EXTINCTION_DAY], finals[EVENT_COUNT] = extinction_day, lanes.cells[cell(EVENTS, lane)]
-    lanes.run[lane] = IDLE

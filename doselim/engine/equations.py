@@ -11,7 +11,7 @@ STATE_SIZE = len(STATE)
 SIZE = len(EQUATION_VARIABLES)
 S, L, I, A, R, V, D_V, D_T = range(STATE_SIZE)
 
-switch = routine(closed_forms.switch)
+switch = inlined(closed_forms.switch)
 
 
 @inlined
@@ -33,10 +33,17 @@ def supply_curve(curve: Curve, stock: float) -> tuple[float, float]:
 
 
 @inlined
+def state_of(y: Floats) -> tuple[float, ...]:
+    return y[S], y[L], y[I], y[A], y[R], y[V], y[D_V], y[D_T]
+
+
+@inlined
 def _dose_rates(m: Dynamics, y: Floats) -> tuple[tuple[float, float], ...]:
+    on, _off, slope = switch(m.p, y[D_V])
+    alike = m.v.half_stock == m.p.half_stock and m.v.steepness == m.p.steepness
     return (
-        dose_curve(m.p, y[D_V]),
-        dose_curve(m.v, y[D_V]),
+        (m.p.max * on, m.p.max * slope),
+        (m.v.max * on, m.v.max * slope) if alike else dose_curve(m.v, y[D_V]),
         dose_curve(m.g, y[D_T]),
         supply_curve(m.a_V, y[D_V]),
         supply_curve(m.a_T, y[D_T]),
@@ -46,8 +53,7 @@ def _dose_rates(m: Dynamics, y: Floats) -> tuple[tuple[float, float], ...]:
 @routine
 def derivative(model: Dynamics, y: Floats, out: Floats) -> None:
     p, v, g, a_V, a_T = _dose_rates(model, y)
-    state = y[S], y[L], y[I], y[A], y[R], y[V], y[D_V], y[D_T]
-    change = rates_of_change(state, (p[0], v[0], g[0], a_V[0], a_T[0]), model.rates)
+    change = rates_of_change(state_of(y), (p[0], v[0], g[0], a_V[0], a_T[0]), model.rates)
     for i in range(SIZE):
         out[i] = change[i]
 

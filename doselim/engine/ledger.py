@@ -5,6 +5,7 @@ in as reactive orders are placed.
 """
 
 from doselim.engine.jit import inlined, routine
+from doselim.engine.packing import HORIZON, Packed, unpack_dynamics, unpack_rule
 from doselim.model.closed_forms import Floats, Rates
 from doselim.model.problem import NEVER, OrderRule
 
@@ -62,3 +63,39 @@ def receive(ledger: Floats, doses: Floats) -> float:
     """Mark the next shipment as arrived, and return its doses."""
     ledger[ARRIVED] += 1
     return float(doses[int(ledger[ARRIVED]) - 1])
+
+
+@routine
+def open_books(planned: Floats, ledgers: Floats, days: Floats) -> None:
+    """Start both products' ledgers and arrival days afresh, for a new random run."""
+    for product in range(2):
+        for i in range(LEDGER_SIZE):
+            ledgers[product, i] = 0
+        for i in range(planned.shape[1]):
+            days[product, i] = planned[product, i]
+
+
+@routine
+def attend(
+    problem: Packed, ledgers: Floats, days: Floats, t: float, latent: float
+) -> tuple[float, float, float, float, float]:
+    """Order and receive what is due in a random run.
+
+    Returns the next day that needs attention, the levels of L at or under which and above which
+    it is needed sooner, and the vaccine and treatment doses that arrived.
+    """
+    constants = problem.constants[0]
+    appointment, low, high, vaccine, treatment = constants[HORIZON], -NEVER, NEVER, 0.0, 0.0
+    for product in range(2):
+        rule, ledger, arrived = unpack_rule(constants, product), ledgers[product], 0.0
+        level = trigger_level(rule, unpack_dynamics(constants).rates)
+        stop, watch = place_orders(rule, ledger, days[product], t, latent > level)
+        while next_arrival(ledger, days[product]) <= t:
+            arrived += receive(ledger, problem.doses[0, product])
+        vaccine, treatment = (vaccine, arrived) if product else (arrived, 0.0)
+        appointment = min(appointment, stop, next_arrival(ledger, days[product]))
+        if watch > 0:
+            high = min(high, level)
+        elif watch < 0:
+            low = max(low, level)
+    return appointment, low, high, vaccine, treatment

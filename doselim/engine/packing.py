@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,30 +26,37 @@ class Packed(NamedTuple):
     days: Floats
     doses: Floats
 
+    def rows(self, chosen: Any) -> "Packed":
+        return Packed(*(array[chosen] for array in self))
 
-def constants_of(problem: Problem) -> tuple[float, ...]:
+
+def _table(columns: Sequence[Any], size: int) -> Floats:
+    if size == 1:
+        return np.array([columns], dtype=float)
+    table = np.empty((size, len(columns)))
+    for i, column in enumerate(columns):
+        table[:, i] = column
+    return table
+
+
+def pack(problem: Problem, size: int = 1) -> Packed:
+    """Any of the problem's numbers may be an array of `size` values, one for each row."""
     vaccine, treatment = problem.shipments
-    return (*chain(*problem.dynamics), *vaccine.rule, *treatment.rule, problem.horizon)
-
-
-def pack(problems: Sequence[Problem]) -> Packed:
-    longest = max(len(shipments.days) for problem in problems for shipments in problem.shipments)
+    constants = (*chain(*problem.dynamics), *vaccine.rule, *treatment.rule, problem.horizon)
     # One spare NEVER ends each row, so that kernels need no bounds check.
-    days = np.full((len(problems), 2, longest + 1), NEVER)
+    days = np.full((size, 2, max(len(vaccine.days), len(treatment.days)) + 1), NEVER)
     doses = np.zeros_like(days)
-    for i, problem in enumerate(problems):
-        for product, shipments in enumerate(problem.shipments):
-            if count := len(shipments.days):
-                days[i, product, :count] = shipments.days
-                doses[i, product, :count] = shipments.doses
-    constants = np.array([constants_of(problem) for problem in problems])
-    return Packed(constants, np.array([problem.start for problem in problems]), days, doses)
+    for product, shipments in enumerate(problem.shipments):
+        if count := len(shipments.days):
+            days[:, product, :count] = _table(shipments.days, size)
+            doses[:, product, :count] = _table(shipments.doses, size)
+    return Packed(_table(constants, size), _table(problem.start, size), days, doses)
 
 
 @inlined
 def unpack_curve(c: Floats, index: int) -> Curve:
     at = FIRST_CURVE + index * CURVE_SIZE
-    return Curve(c[at], c[at + 1], c[at + 2])
+    return Curve(c[at], c[at + 1], c[at + 2], c[at + 3])
 
 
 @inlined

@@ -18,10 +18,10 @@ from doselim.engine.equations import (
     supply_curve,
 )
 from doselim.engine.jit import inlined, kernel, routine
-from doselim.engine.packing import constants_of, unpack_dynamics
+from doselim.engine.packing import Packed, unpack_dynamics
 from doselim.model import closed_forms
 from doselim.model.closed_forms import Floats
-from doselim.model.problem import BOTTOMLESS, Dynamics, Problem
+from doselim.model.problem import BOTTOMLESS, Dynamics
 
 _settled_infection = inlined(closed_forms.settled_infection)
 _settled_susceptibles = inlined(closed_forms.settled_susceptibles)
@@ -29,44 +29,37 @@ _reproduction_number = inlined(closed_forms.reproduction_number)
 _BOTTOMLESS_BITS = int(np.float64(BOTTOMLESS).view(np.int64))
 
 
-class SteadyStates:
-    """The states of one problem in which every equation balances but that of L."""
+def settle(problems: Packed, latent: Floats) -> tuple[Floats, Floats]:
+    """For each L, the state in which all else balances, and its reproduction number.
 
-    def __init__(self, problem: Problem) -> None:
-        self._constants = np.array(constants_of(problem))
-        self._unlimited = problem.start[D_V] == BOTTOMLESS, problem.start[D_T] == BOTTOMLESS
+    Where that is 1, L balances too. There is one problem, or one for each L.
+    """
+    states, numbers = np.zeros((len(latent), STATE_SIZE)), np.zeros(len(latent))
+    states[:, L] = latent
+    _settle(problems.constants, problems.starts, states, numbers)
+    return states, numbers
 
-    def at(self, latent: Floats) -> tuple[Floats, Floats]:
-        """For each L, the state and its reproduction number. Where that is 1, L balances too."""
-        states, numbers = np.zeros((len(latent), STATE_SIZE)), np.zeros(len(latent))
-        states[:, L] = latent
-        _settle(self._constants, *self._unlimited, states, numbers)
-        return states, numbers
 
-    def jacobian(self, state: Floats) -> Floats:
-        slopes = np.zeros((STATE_SIZE, SIZE))
-        _linearise(self._constants, np.array(state), slopes)
-        return slopes[:, :STATE_SIZE].T
+def jacobians(problems: Packed, states: Floats) -> Floats:
+    slopes = np.zeros((len(states), STATE_SIZE, SIZE))
+    _linearise(problems.constants, np.ascontiguousarray(states), slopes)
+    return slopes[:, :, :STATE_SIZE].transpose(0, 2, 1)
 
 
 @kernel
-def _linearise(constants: Floats, state: Floats, out: Floats) -> None:
-    jacobian(unpack_dynamics(constants), state, out)
-
-
-@kernel
-def _settle(
-    constants: Floats, unlimited_V: bool, unlimited_T: bool, states: Floats, numbers: Floats
-) -> None:
-    model = unpack_dynamics(constants)
+def _linearise(constants: Floats, states: Floats, out: Floats) -> None:
     for n in range(len(states)):
-        y = states[n]
+        jacobian(unpack_dynamics(constants[n % len(constants)]), states[n], out[n])
+
+
+@kernel
+def _settle(constants: Floats, starts: Floats, states: Floats, numbers: Floats) -> None:
+    for n in range(len(states)):
+        y, row = states[n], n % len(constants)
+        model = unpack_dynamics(constants[row])
         # Treatment first: it fixes I, A and R, which the demand for vaccine depends on.
-        for stock, unlimited, supply in (
-            (D_T, unlimited_T, model.a_T),
-            (D_V, unlimited_V, model.a_V),
-        ):
-            y[stock] = BOTTOMLESS if unlimited else 0.0
+        for stock, supply in ((D_T, model.a_T), (D_V, model.a_V)):
+            y[stock] = BOTTOMLESS if starts[row, stock] == BOTTOMLESS else 0.0
             if supply.max > 0:
                 y[stock] = _balanced_stock(model, y, stock)
             _surplus(model, y, stock)

@@ -1,6 +1,5 @@
 """Solving the equations from Python: allocate, call the kernel, name what comes back."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +8,13 @@ from doselim.engine import integrator, ledger
 from doselim.engine.equations import dose_curve
 from doselim.engine.generated import EQUATION_VARIABLES
 from doselim.engine.jit import kernel
-from doselim.engine.packing import Packed, pack
+from doselim.engine.packing import Packed
 from doselim.engine.steppers import new_workspace
 from doselim.formatting import count
 from doselim.i18n import _
 from doselim.model.closed_forms import Curve, Floats
 from doselim.model.errors import InputError
-from doselim.model.problem import NEVER, Problem
+from doselim.model.problem import NEVER
 
 TOLERANCE = 1e-7
 AT_HORIZON = np.array([NEVER])
@@ -61,10 +60,11 @@ def too_many_steps() -> InputError:
 
 
 def solve(
-    problems: Sequence[Problem], times: Floats = AT_HORIZON, tolerance: float = TOLERANCE
+    problems: Packed, times: Floats = AT_HORIZON, tolerance: float = TOLERANCE
 ) -> Trajectories:
     """Sample each solution at these ascending times. All is NaN if that takes too long."""
-    packed, n = pack(problems), len(problems)
+    # The kernel writes the days of reactive orders.
+    packed, n = problems._replace(days=problems.days.copy()), len(problems.days)
     solutions = integrator.Solutions(
         samples=np.zeros((n, len(times), len(EQUATION_VARIABLES))),
         marks=np.zeros((n, integrator.MARKS_SIZE)),

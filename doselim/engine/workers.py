@@ -4,12 +4,12 @@ numba's own `parallel=True` aborts the process when it is called from several th
 """
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import islice
-from typing import Protocol, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 
 class Task(Protocol):
@@ -44,7 +44,7 @@ class Workers:
     def threads(cls, count: int) -> Self:
         return cls(ThreadPoolExecutor(count, thread_name_prefix="doselim-kernel"), count)
 
-    def complete(self, tasks: Iterable[AnyTask], units: int, watch: Watcher) -> Iterator[AnyTask]:
+    def complete(self, tasks: Iterable[AnyTask], units: float, watch: Watcher) -> Iterator[AnyTask]:
         """Yield each task as it finishes.
 
         A job queues only one slice for each worker, so jobs that share the pool take turns.
@@ -70,6 +70,46 @@ class Workers:
         finally:
             for future in running:
                 future.cancel()
+
+
+Arrays = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Where a long computation runs, and who hears of it."""
+
+    workers: Workers
+    watch: Watcher = unwatched
+    publish: Callable[[Arrays], None] = lambda unfinished: None
+    """Is given the unfinished result, to show and to save."""
+    resumed: Arrays | None = None
+    """What was last published, by an attempt that was cut short."""
+
+    def complete(self, tasks: Iterable[AnyTask], units: float) -> Iterator[AnyTask]:
+        return self.workers.complete(tasks, units, self.watch)
+
+    def part(self, start: float, end: float) -> "Effort":
+        """For work that takes the whole from this share done to that."""
+        return replace(self, watch=lambda share: self.watch(start + share * (end - start)))
+
+    def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        """`function` of each item, in order. Each call should be short."""
+        calls = (Call(partial(function, item), label=i) for i, item in enumerate(items))
+        results = {call.label: call.result for call in self.complete(calls, len(items))}
+        return [results[i] for i in range(len(items))]
+
+
+class Call:
+    """A task that is one short call."""
+
+    def __init__(self, function: Callable[[], Any], units: float = 1, label: Any = None) -> None:
+        self._function, self.progress, self.label = function, units, label
+        self.done = False
+
+    def advance(self) -> Self:
+        self.result, self.done = self._function(), True
+        return self
 
 
 @cache

@@ -8,7 +8,10 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from doselim.analysis.simulation import Simulation
+from doselim.analysis.sweeps import Sweep
 from doselim.model.document import to_document
 from doselim.model.scenario import Scenario
 
@@ -18,7 +21,7 @@ Columns = Mapping[str, Iterable[Any]]
 def to_csv(columns: Columns) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(columns)
+    writer.writerow(map(_cell, columns))
     writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
     return text.getvalue()
 
@@ -26,7 +29,9 @@ def to_csv(columns: Columns) -> str:
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return f"{value:.10g}" if math.isfinite(value) else ""
-    return value
+    # A spreadsheet would run text that starts like a formula. The apostrophe keeps it text.
+    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return "'" + value if is_formula else value
 
 
 def series_columns(simulation: Simulation, names: Iterable[str] | None = None) -> Columns:
@@ -36,6 +41,18 @@ def series_columns(simulation: Simulation, names: Iterable[str] | None = None) -
         columns[name] = simulation.series[name]
         if name in simulation.baseline:
             columns[f"baseline_{name}"] = simulation.baseline[name]
+    return columns
+
+
+def sweep_columns(sweep: Sweep) -> Columns:
+    grid = sweep.grid
+    columns: dict[str, Iterable[Any]] = dict(zip(grid.names, grid.points.T, strict=True))
+    columns[grid.outcome] = sweep.values.ravel()
+    if grid.family == "chain":
+        low, high = (bound.ravel() for bound in sweep.intervals)
+        columns |= {"runs": sweep.runs.ravel(), "extinction_low": low, "extinction_high": high}
+    if sweep.invalid:
+        columns["invalid"] = [sweep.invalid.get(index, "") for index in np.ndindex(grid.shape)]
     return columns
 
 

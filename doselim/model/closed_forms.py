@@ -37,6 +37,12 @@ class Curve(NamedTuple):
     max: float
     half_stock: float
     steepness: float
+    at_empty: float
+    """exp(−kh), which would otherwise cost as much as the rest of `switch`."""
+
+
+def curve(most: float, half_stock: float, steepness: float) -> Curve:
+    return Curve(most, half_stock, steepness, np.exp(-steepness * half_stock))
 
 
 def switch(curve: Curve, D: float) -> tuple[float, float, float]:
@@ -44,17 +50,20 @@ def switch(curve: Curve, D: float) -> tuple[float, float, float]:
 
     A solver's trial stages can ask for a negative stock, so this is smooth and finite there.
     """
-    k, h = curve.steepness, curve.half_stock
-    z = k * (D - h)
+    k = curve.steepness
+    z = k * (D - curve.half_stock)
     if z > SATURATED:
         return 1.0, 0.0, 0.0
-    odds = math.exp(z)
+    if abs(k * D) < 0.25:
+        # The difference below would cancel.
+        rise = curve.at_empty * math.expm1(k * D) if D else 0.0
+        odds = curve.at_empty + rise
+    else:
+        odds = math.exp(z)
+        rise = odds - curve.at_empty
     below = 1 / (1 + odds)
-    above = odds * below
-    at_empty = math.exp(-k * h)
-    on = -math.expm1(-k * D) * above if D >= 0 else math.expm1(k * D) * at_empty * below
-    off = below * (1 + at_empty)
-    return on, off, k * above * off
+    off = below * (1 + curve.at_empty)
+    return rise * below, off, k * odds * below * off
 
 
 def reproduction_number(r: Rates, S: Amount, V: Amount, g: Amount) -> Amount:

@@ -142,8 +142,7 @@ def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     return from_document(document)
 
 
-def with_ensemble(scenario: Scenario, runs: int | None, seed: int | None) -> Scenario:
-    for path, value in (("ensemble.runs", runs), ("ensemble.seed", seed)):
-        if value is not None:
-            scenario = scenario.put_checked(path, value)
-    return scenario
+def with_ensemble(scenario: Scenario, **settings: Any) -> Scenario:
+    """A checked copy with those of the ensemble's settings replaced that are not None."""
+    given = {f"ensemble.{name}": value for name, value in settings.items() if value is not None}
+    return with_values(scenario, given) if given else scenario

@@ -22,6 +22,7 @@ def _steady(per_day: float, target: float) -> dict[str, Any]:
     return {"supply": {"kind": "continuous", "max_per_day": per_day, "target_stock": target}}
 
 
+_UNLIMITED: dict[str, Any] = {"supply": {"kind": "unlimited"}}
 OPENING = "opening"
 EXAMPLES = {
     OPENING: Example(
@@ -56,10 +57,32 @@ EXAMPLES = {
     "unlimited": Example(
         N_("Unlimited doses"),
         N_("What most models assume: vaccine and treatment never run out."),
+        {"vaccine": _UNLIMITED, "treatment": _UNLIMITED},
+    ),
+    "backward": Example(
+        N_("Backward bifurcation"),
+        N_("Short natural immunity lets the disease persist with R_v under 1. See Long run."),
         {
-            "vaccine": {"supply": {"kind": "unlimited"}},
-            "treatment": {"supply": {"kind": "unlimited"}},
+            "disease": {
+                "r0": 3.5,
+                "death_rate": 0,
+                "immunity_days": 30,
+                "latent_days": 3,
+                "infectious_days": 20,
+            },
+            "vaccine": _UNLIMITED
+            | {"efficacy": 0.8, "immunity_days": 1095, "routine": {"max": 0.01}},
         },
+    ),
+    "bistable": Example(
+        N_("Bistable for want of doses"),
+        N_("The supply can stop a small outbreak, but not a large one. See Long run."),
+        {"disease": {"r0": 1.8}, "treatment": _steady(0.5, 1000)},
+    ),
+    "waves": Example(
+        N_("Supply-driven waves"),
+        N_("Treatment piles up while cases are few, and runs out when they return. See Long run."),
+        {"treatment": _steady(2, 1000), "horizon_days": 3650},
     ),
 }
 

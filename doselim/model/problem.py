@@ -2,7 +2,13 @@
 
 from typing import NamedTuple
 
-from doselim.model.closed_forms import Curve, Rates, endemic_without_doses, reproduction_number
+from doselim.model.closed_forms import (
+    Curve,
+    Rates,
+    curve,
+    endemic_without_doses,
+    reproduction_number,
+)
 from doselim.model.products import DoseFunction
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.model.start import Custom, Endemic, Outbreak
@@ -12,7 +18,7 @@ BOTTOMLESS = 1e30
 """An unlimited stock. Taking doses from it changes no bit, so the kernels need no special case."""
 
 NEVER = float("inf")
-NO_RATE = Curve(0.0, 0.0, 1.0)
+NO_RATE = curve(0.0, 0.0, 1.0)
 
 
 class Dynamics(NamedTuple):
@@ -100,7 +106,7 @@ def rates_of(scenario: Scenario) -> Rates:
 
 
 def curve_of(function: DoseFunction) -> Curve:
-    return Curve(function.max, function.half_stock, function.steepness)
+    return curve(function.max, function.half_stock, function.steepness)
 
 
 def lacks_endemic_start(scenario: Scenario) -> bool:
@@ -133,14 +139,14 @@ def _initial_stock(supply: Supply) -> float:
 
 def _acquisition(supply: Supply) -> Curve:
     if type(supply) is Continuous:
-        return Curve(supply.max_per_day, supply.target_stock, supply.steepness)
+        return curve(supply.max_per_day, supply.target_stock, supply.steepness)
     return NO_RATE
 
 
 def _shipments(supply: Supply, horizon: float) -> Shipments:
     if type(supply) is Schedule:
-        due = sorted((one.day, one.doses) for one in supply.deliveries if one.day <= horizon)
-        return Shipments(tuple(day for day, _ in due), tuple(doses for _, doses in due))
+        due = sorted((x for x in supply.deliveries if x.day <= horizon), key=lambda x: x.day)
+        return Shipments(tuple(x.day for x in due), tuple(x.doses for x in due))
     if type(supply) is Fixed:
         n = supply.shipments
         days = tuple(k * horizon / (n + 1) for k in range(1, n + 1))

@@ -9,6 +9,11 @@ from doselim.model.settings import Setting, linear, logarithmic
 from doselim.model.supply import LONGEST_DAYS, MOST_DOSES, STEEPNESS, AnySupply, Stockpile
 
 PRODUCTS = {"vaccine": N_("Vaccine"), "treatment": N_("Treatment")}
+DOSE_FUNCTIONS = {
+    "vaccine.newborns": N_("Vaccinating newborns, p"),
+    "vaccine.routine": N_("Vaccinating everyone else, v"),
+    "treatment.rate": N_("Treating cases, g"),
+}
 
 
 def lasting(label: str, help_text: str, symbol: str) -> Setting:

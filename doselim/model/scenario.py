@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, model_validator
 
 from doselim.formatting import count
 from doselim.i18n import N_, _
-from doselim.model.errors import InputError, quote
+from doselim.model.errors import InputError, quote, suggest
 from doselim.model.products import Treatment, Vaccine, lasting
 from doselim.model.section import Section
 from doselim.model.settings import Setting, linear, logarithmic
@@ -110,6 +110,20 @@ class Disease(Section):
     ] = 365
 
 
+METHODS = {
+    "auto": (N_("Automatic"), N_("Exact unless there are too many people for that to be quick.")),
+    "exact": (N_("Exact"), N_("Follows every event. Its time grows with the population.")),
+    "hybrid": (N_("Hybrid"), N_("An approximation, as quick for a country as for a town.")),
+}
+
+
+def _check_method(method: Any) -> str:
+    if not isinstance(method, str) or method not in METHODS:
+        sentence = _("{value} is not a known method. {hint}")
+        raise InputError(sentence.format(value=quote(method), hint=suggest(method, METHODS)))
+    return method
+
+
 class EnsembleSettings(Section):
     runs: Annotated[
         int,
@@ -131,6 +145,7 @@ class EnsembleSettings(Section):
             whole=True,
         ),
     ] = 1
+    method: Annotated[str, BeforeValidator(_check_method)] = "auto"
 
 
 def _check_version(version: Any) -> int:

@@ -7,10 +7,20 @@ from doselim.analysis.simulation import Simulation
 from doselim.files.exports import Columns
 from doselim.formatting import count, percent
 from doselim.i18n import _, ngettext
-from doselim.views.figure import Chart, Json, amount_axis, array, day_axis, line, message
+from doselim.views.figure import (
+    NO_HOVER,
+    Chart,
+    Json,
+    amount_axis,
+    array,
+    band,
+    day_axis,
+    line,
+    message,
+)
 from doselim.views.headline import infected
 from doselim.views.palette import COLOURS, tint
-from doselim.views.wording import day_name, interval
+from doselim.views.wording import HYBRID_NOTE, day_name, interval
 
 _BINS = 50
 
@@ -18,19 +28,12 @@ _BINS = 50
 def fan(simulation: Simulation, ensemble: Ensemble) -> Chart:
     days, colour = ensemble.days, COLOURS["chance"]
     lowest, lower, median, upper, highest = ensemble.bands
-    silent: Json = {"hovertemplate": None, "hoverinfo": "skip"}
-    traces = []
-    for low, high, name, opacity in (
-        (lowest, highest, _("90% of runs"), 0.14),
-        (lower, upper, _("Half of runs"), 0.22),
-    ):
-        outline = np.concatenate([days, days[::-1]]), np.concatenate([low, high[::-1]])
-        fill: Json = {"fill": "toself", "fillcolor": tint(colour, opacity)}
-        traces.append(
-            line(outline[0], outline[1], name, colour, stroke={"width": 0}, **fill, **silent)
-        )
+    traces = [
+        band(days, lowest, highest, _("90% of runs"), tint(colour, 0.14)),
+        band(days, lower, upper, _("Half of runs"), tint(colour, 0.22)),
+    ]
     for i, path in enumerate(ensemble.paths):
-        shared: Json = {"legendgroup": "paths", "showlegend": i == 0, **silent}
+        shared: Json = {"legendgroup": "paths", "showlegend": i == 0, **NO_HOVER}
         traces.append(
             line(days, path, _("Single runs"), tint(colour, 0.55), stroke={"width": 1}, **shared)
         )
@@ -49,9 +52,11 @@ def fan(simulation: Simulation, ensemble: Ensemble) -> Chart:
         "{count} random runs, in whole people. A run that reaches zero stays there.",
         traced,
     ).format(count=count(traced))
+    if ensemble.method == "hybrid":
+        caption += " " + _(HYBRID_NOTE)
 
     def columns() -> Columns:
-        bands = {f"quantile_{q:g}": band for q, band in zip(QUANTILES, ensemble.bands, strict=True)}
+        bands = {f"quantile_{q:g}": edge for q, edge in zip(QUANTILES, ensemble.bands, strict=True)}
         paths = {f"run_{i + 1}": path for i, path in enumerate(ensemble.paths)}
         return {"day": days, "equations": equations, **bands, **paths}
 
@@ -90,5 +95,7 @@ def extinction_times(simulation: Simulation, ensemble: Ensemble) -> Chart:
     if len(ended):
         mean = day_name(summary["mean_extinction_day"])
         caption += " " + _("On average that was on {day}.").format(day=mean)
+    if ensemble.method == "hybrid":
+        caption += " " + _(HYBRID_NOTE)
     columns = {"from_day": edges[:-1], "to_day": edges[1:], "runs": runs, "share_of_runs": shares}
     return Chart([bars], layout, caption, lambda: columns)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from doselim.files.exports import Columns
-from doselim.formatting import separators
+from doselim.formatting import exact_percent, separators, significant
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
 from doselim.views.palette import COLOURS, FONT
@@ -18,6 +18,8 @@ Json = dict[str, Any]
 
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
 COMPACT_LEGEND = _LEGEND | {"font": {"size": 11.5}, "xref": "container", "tracegroupgap": 0}
+
+NO_HOVER: Json = {"hovertemplate": None, "hoverinfo": "skip"}
 
 _MOST_POINTS = 800
 _ROUND_TOPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
@@ -31,6 +33,8 @@ class Chart:
     """What the chart shows for this scenario, in words."""
     columns: Callable[[], Columns]
     """Its data in full, for download."""
+    title: str = ""
+    """Where it depends on what is shown."""
 
     def figure(self) -> Json:
         return {"data": self.traces, "layout": {**_base_layout(), **self.layout}}
@@ -86,7 +90,7 @@ def line(
 ) -> Json:
     """A curve. `number` is the d3 format of its tooltip; the default suits people and doses."""
     x, y = _thinned(x, y)
-    number = number or (",.0f" if y.max() >= 200 else ",.1f" if y.max() >= 2 else ".2~r")
+    number = number or (",.0f" if (y >= 200).any() else ",.1f" if (y >= 2).any() else ".2~r")
     return {
         "type": "scatter",
         "mode": "lines",
@@ -97,6 +101,16 @@ def line(
         "hovertemplate": f"%{{y:{number}}}",
         **more,
     }
+
+
+def band(x: Floats, low: Floats, high: Floats, name: str, colour: str) -> Json:
+    x, low, high = (values[np.isfinite(low + high)] for values in (x, low, high))
+    outline = {
+        "x": array(np.concatenate([x, x[::-1]])),
+        "y": array(np.concatenate([low, high[::-1]])),
+    }
+    look = {"fill": "toself", "fillcolor": colour, "line": {"color": colour, "width": 0}}
+    return {"type": "scatter", "mode": "lines", "name": name, **outline, **look, **NO_HOVER}
 
 
 def round_up(value: float) -> float:
@@ -119,6 +133,20 @@ def axis(title: str, low: float, high: float, **more: Any) -> Json:
         "tickformat": ",~r" if 1e-3 <= high < 1e5 else "~s" if high >= 1e5 else "~e",
         **more,
     }
+
+
+def log_axis(title: str, low: float, high: float, **more: Any) -> Json:
+    start, end = math.log10(low), math.log10(high)
+    powers = range(math.ceil(end), math.floor(start) - 1, -max(1, math.ceil((end - start) / 7)))
+    steps = (1, 2, 5) if end - start < 2.5 else (1,)
+    ticks = [
+        x for x in (float(f"{n}e{power}") for power in powers for n in steps) if low <= x <= high
+    ]
+    scale: Json = {"type": "log", "range": [start, end]}
+    if len(ticks) > 1:
+        show = exact_percent if more.get("tickformat", "").endswith("%") else significant
+        scale |= {"tickvals": ticks, "ticktext": [show(tick) for tick in ticks]}
+    return axis(title, low, high, **more) | scale
 
 
 def amount_axis(title: str, highest: float, **more: Any) -> Json:

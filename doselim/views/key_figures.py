@@ -60,4 +60,7 @@ def chance(ensemble: Ensemble | None) -> KeyFigure:
         return KeyFigure(label, "–", "")
     summary = ensemble.summary()
     value = percent(summary["extinction_probability"])
-    return KeyFigure(label, value, interval(*summary["extinction_interval"]))
+    detail = interval(*summary["extinction_interval"])
+    if ensemble.method == "hybrid":
+        value, detail = f"≈ {value}", _("Hybrid approximation. {interval}").format(interval=detail)
+    return KeyFigure(label, value, detail)

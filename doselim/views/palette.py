@@ -10,6 +10,8 @@ COLOURS = {
     "ink": "#1C2530",
     "muted": "#55606D",
     "grid": "#E6E9ED",
+    "highlight": "#E69F00",
+    "threshold": "#00A6C8",
 }
 COMPARTMENTS = {
     "S": "#56B4E9",
@@ -22,6 +24,13 @@ COMPARTMENTS = {
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Noto Sans', sans-serif"
 
 BENEFIT_SCALE = ("#FFFFE5", "#D9F0A3", "#78C679", "#238443", "#004529")
+BURDEN_SCALE = ("#FFF3DF", "#FDD49E", "#FC8D59", "#C65200", "#662506")
+CHANCE_SCALE = ("#EFE6F4", "#CDB5DE", "#A078C2", "#7B3294", "#3F0B57")
+NEUTRAL_SCALE = ("#E6F1F8", "#B3D4EA", "#6BAED6", "#2171B5", "#08306B")
+SPLIT_SCALE = (COLOURS["vaccine"], "#F2F0E6", COLOURS["treatment"])
+SERIES = ("#332288", "#CC6677", "#117733", "#AA4499", "#88730B", "#2F8F9D")
+"""For lines that are choices or scenarios, rather than quantities."""
+INVALID = "#C9CED6"
 HARM = "#8C2D6B"
 
 

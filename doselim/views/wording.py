@@ -1,8 +1,16 @@
 """Phrases that several sentences share."""
 
+import math
+
 from doselim.formatting import count, exact, fixed, percent
-from doselim.i18n import _, ngettext
+from doselim.i18n import N_, _, ngettext
 from doselim.model.scenario import DAYS_A_YEAR
+
+HYBRID_NOTE = N_("Runs use the hybrid method, an approximation.")
+
+
+def in_context(context: str, label: str) -> str:
+    return _("{context}: {label}").format(context=context, label=label) if context else label
 
 
 def day_name(day: float) -> str:
@@ -28,3 +36,9 @@ def interval(low: float, high: float) -> str:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def time_left(seconds: float) -> str:
+    if seconds < 100:
+        return _("about {seconds} s left").format(seconds=count(math.ceil(seconds)))
+    return _("about {minutes} min left").format(minutes=count(round(seconds / 60)))

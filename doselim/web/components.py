@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 
 from doselim.i18n import _
 from doselim.model.settings import Setting
+from doselim.views.wording import in_context
 
 _SUBSCRIPT = re.compile(r"(?<=\w)_([A-Za-z0-9]+)")
 
@@ -104,7 +105,7 @@ def aria(**attributes: str) -> dict[str, Any]:
 
 def control_props(path: str, label: str, context: str) -> dict[str, Any]:
     """What every control takes. The context tells apart controls that share a label."""
-    name = _("{context}: {label}").format(context=context, label=label) if context else label
+    name = in_context(context, label)
     reset = _("Reset {name}").format(name=name)
     return {"path": path, "label": label, "name": name, "resetLabel": reset}
 

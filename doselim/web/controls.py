@@ -12,8 +12,8 @@ from doselim.formatting import significant
 from doselim.i18n import N_, _
 from doselim.model.examples import EXAMPLES, SHELF_LIVES
 from doselim.model.problem import rates_of
-from doselim.model.products import PRODUCTS
-from doselim.model.scenario import Population, Scenario
+from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
+from doselim.model.scenario import METHODS, Population, Scenario
 from doselim.model.settings import Setting
 from doselim.model.start import START_KINDS
 from doselim.model.supply import SUPPLY_KINDS
@@ -34,12 +34,6 @@ from doselim.web.typed import write_deliveries
 
 # A programme needs about ten times as many vaccine doses as treatment doses.
 _SLIDER_SCALE = {"vaccine": 10}
-
-_DOSE_FUNCTIONS = {
-    "vaccine.newborns": N_("Vaccinating newborns, p"),
-    "vaccine.routine": N_("Vaccinating everyone else, v"),
-    "treatment.rate": N_("Treating cases, g"),
-}
 
 
 def _computed(label: str, symbol: str, value: str, unit: str) -> str:
@@ -131,13 +125,13 @@ def _supply(product: str) -> Component:
     return html.Div(controls, className=f"product {product}")
 
 
-def _shelf_life(product: str) -> list[Component]:
+def _keeping(product: str) -> list[Component]:
     path, label = f"{product}.shelf_life_days", _(PRODUCTS[product])
     options = [{"value": days, "label": _(name)} for name, days in SHELF_LIVES[product].items()]
     typical = ChoiceControl(
         **control_props(path, _("Typical shelf lives"), label), options=options, prompt=_("Choose…")
     )
-    return [number_control(path, label), typical]
+    return [number_control(path, label), typical, number_control(f"{product}.cost", label)]
 
 
 def _group(title: str, children: list[Any], *, style: str = "", is_open: bool = False) -> Component:
@@ -159,7 +153,7 @@ def panel() -> Component:
         resetHelp=_("Undo every change since this scenario was opened"),
     )
     functions = [DOSE_CURVES.layout()]
-    for section, title in _DOSE_FUNCTIONS.items():
+    for section, title in DOSE_FUNCTIONS.items():
         product = section.partition(".")[0]
         functions.append(
             html.Div([html.H3(_(title)), *_numbers(section, _(title))], className=product)
@@ -168,11 +162,15 @@ def panel() -> Component:
     name = TextControl(
         **control_props("name", _("Name"), ""), help=_("Goes in links and saved files.")
     )
+    methods = [
+        {"value": x, "label": _(label), "help": _(text)} for x, (label, text) in METHODS.items()
+    ]
+    method = ChoiceControl(**control_props("ensemble.method", _("Method"), ""), options=methods)
     groups = [
         _group(_("Doses"), [_supply(product) for product in PRODUCTS], is_open=True),
         _group(_("Disease"), [*_numbers("disease"), BETA.layout()]),
-        _group(vaccine, [*protection, *_shelf_life("vaccine")], style="vaccine"),
-        _group(treatment, _shelf_life("treatment"), style="treatment"),
+        _group(vaccine, [*protection, *_keeping("vaccine")], style="vaccine"),
+        _group(treatment, _keeping("treatment"), style="treatment"),
         _group(_("Dose functions"), functions),
         _group(
             _("Population and start"),
@@ -183,6 +181,9 @@ def panel() -> Component:
                 *_numbers("start"),
             ],
         ),
-        _group(_("Period and runs"), [number_control("horizon_days"), *_numbers("ensemble"), name]),
+        _group(
+            _("Period and runs"),
+            [number_control("horizon_days"), *_numbers("ensemble"), method, name],
+        ),
     ]
     return html.Aside([picker, *groups], className="panel", **aria(label=_("Scenario")))

@@ -16,6 +16,7 @@ from doselim.files.link import LONGEST_SHARED_LINK, pack_json, to_link
 from doselim.i18n import _, speaking
 from doselim.model.errors import InputError
 from doselim.model.examples import OPENING, example
+from doselim.views.wording import time_left
 from doselim.web import controls
 from doselim.web.editing import (
     COMMON_ACTIONS,
@@ -26,7 +27,7 @@ from doselim.web.editing import (
     scenario_at,
 )
 from doselim.web.page import File, Page
-from doselim.web.slots import LIVE
+from doselim.web.slots import LIVE, Absent
 from doselim.web.visit import Pending, Visit
 
 DOWNLOAD = "download"
@@ -103,8 +104,7 @@ class Feeds:
         visit, scenario = editor.visit, editor.visit.scenario
         if scenario != before.scenario:
             # Free the cores for the drag now, rather than when the other feeds next ask.
-            for other in self._answers:
-                self._jobs.leave((request.tab, other))
+            self._jobs.leave(*((request.tab, feed) for feed in self._answers))
         link = to_link(scenario)
         forms, form_states = visit.form.for_browser()
         choices = {**visit.choices, visit.page: visit.form.chosen}
@@ -129,13 +129,20 @@ class Feeds:
 
     def _draw(self, request: Request, visit: Visit) -> Reply:
         reply: Reply = {"drawings": {}, "problems": {}}
+        if not request.slots:
+            self._jobs.leave(visit.waiter)
         for name in request.slots:
             try:
-                reply["drawings"][name] = self._slots[name].draw(visit, request.held.get(name, {}))
-            except Pending as pending:
-                return reply | {"progress": pending.progress}
+                drawing = self._slots[name].draw(visit, request.held.get(name, {}))
+            except Pending:
+                return reply | _progress(visit)
+            except Absent:
+                drawing = {"absent": True}
             except Exception as error:
-                reply["drawings"][name], reply["problems"][name] = {}, _describe(error)
+                drawing, reply["problems"][name] = {}, _describe(error)
+            if visit.unfinished:
+                return reply | _progress(visit) | {"drafts": {name: drawing}}
+            reply["drawings"][name] = drawing
         return reply
 
     def _answer_download(self, request: Request, visit: Visit) -> Reply:
@@ -145,15 +152,23 @@ class Feeds:
                 suffix, content = self._downloads[what](visit)
             else:
                 suffix, content = File(f"-{what}.csv", to_csv(self._slots[what].columns(visit)))
-        except Pending as pending:
-            return {"progress": pending.progress}
+        except Pending:
+            return _progress(visit)
         except Exception as error:
             return {"notice": _describe(error)}
+        if visit.unfinished:
+            return _progress(visit)
         encoded = base64.b64encode(content.encode() if isinstance(content, str) else content)
         name = file_stem(visit.scenario) + suffix
         file = {"filename": name, "content": encoded.decode(), "base64": True}
         dash.set_props(DOWNLOAD, {"data": file})
         return {}
+
+
+def _progress(visit: Visit) -> Reply:
+    job = visit.unfinished[-1]
+    seconds = job.seconds_left()
+    return {"progress": {"share": job.progress, "left": time_left(seconds) if seconds else ""}}
 
 
 def _describe(error: Exception) -> str:

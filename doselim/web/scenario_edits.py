@@ -21,13 +21,18 @@ def edited(scenario: Scenario, base: Scenario, action: str, path: str, value: An
         return _with_kind(scenario, parent, value)
     if name == "deliveries":
         value = read_deliveries(str(value))
-    elif action == "type" and name != "name":
+    elif action == "type" and name not in ("name", "method"):
         value = read_number(scenario.setting(path), str(value))
     return with_values(scenario, {path: value})
 
 
 def editable_paths(scenario: Scenario) -> list[str]:
-    paths = ["name", "start.kind", *(path for path, _setting, _value in scenario.settings())]
+    paths = [
+        "name",
+        "start.kind",
+        "ensemble.method",
+        *(path for path, _setting, _value in scenario.settings()),
+    ]
     for supply in ("vaccine.supply", "treatment.supply"):
         paths.append(f"{supply}.kind")
         if isinstance(scenario.get(supply), Schedule):

@@ -25,7 +25,17 @@ def _navigation() -> Component:
         for page in PAGES.values()
     ]
     keeps = [{"page": page.key, **kept._asdict()} for page in PAGES.values() for kept in page.keeps]
-    return Navigation(pages=pages, keeps=keeps, words={"working": _("Working")}, label=_("Pages"))
+    return Navigation(
+        pages=pages,
+        keeps=keeps,
+        words={
+            "working": _("Working"),
+            "stop": _("Stop"),
+            "resume": _("Resume"),
+            "stopped": _("Stopped"),
+        },
+        label=_("Pages"),
+    )
 
 
 def _header() -> Component:

@@ -15,6 +15,7 @@ from dash.development.base_component import Component
 from doselim.files.exports import Columns
 from doselim.i18n import _
 from doselim.views.figure import Chart, Table
+from doselim.views.measures import plain
 from doselim.web.components import Card, Region, typeset
 from doselim.web.visit import Visit
 
@@ -22,8 +23,12 @@ LIVE = "live"
 """The feed that carries edits, and draws whatever is quick enough to follow a drag."""
 
 Drawing = dict[str, Any]
-"""Any of `body` and `caption`, which are HTML components, and `figure`."""
+"""Any of `body` and `caption`, which are HTML components, `figure` and `title`."""
 HeldAxes = Mapping[str, tuple[float, float]]
+
+
+class Absent(Exception):
+    """The slot has nothing to show for this question, and is hidden."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class Slot:
     _: KW_ONLY
     feed: str = LIVE
     className: str = ""
+    optional: bool = False
+    """May be `Absent`, and so is hidden until it is first drawn."""
 
     def layout(self) -> Component:
         raise NotImplementedError
@@ -43,7 +50,12 @@ class Slot:
         raise NotImplementedError
 
     def _props(self) -> dict[str, Any]:
-        return {"slot": self.id, "feed": self.feed, "className": self.className}
+        return {
+            "slot": self.id,
+            "feed": self.feed,
+            "className": self.className,
+            "optional": self.optional,
+        }
 
     def _card(self, title: str, formats: Sequence[str], **more: Any) -> Component:
         name = _("Download “{title}” as {format}")
@@ -78,7 +90,7 @@ class ChartSlot(Slot):
         figure = chart.figure()
         for name in held.keys() & figure["layout"].keys() & {"yaxis", "yaxis2"}:
             figure["layout"][name]["range"] = held[name]
-        return {"figure": figure, "caption": typeset(chart.caption)}
+        return {"figure": figure, "caption": typeset(chart.caption), "title": plain(chart.title)}
 
     def columns(self, visit: Visit) -> Columns:
         return self.chart(visit).columns()

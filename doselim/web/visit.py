@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from doselim.analysis.simulation import Simulation, simulate
-from doselim.backend.jobs import Jobs
+from doselim.backend.jobs import Job, Jobs
 from doselim.backend.work import Result, Work
 from doselim.model.scenario import Scenario
 from doselim.web.forms import Form
@@ -17,9 +17,6 @@ _WAIT_SECONDS = 0.15
 
 class Pending(Exception):
     """The slot's job is still running."""
-
-    def __init__(self, progress: float) -> None:
-        self.progress = progress
 
 
 @dataclass(frozen=True)
@@ -33,6 +30,8 @@ class Visit:
     choices: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By page, what the visitor set in its own controls. Unchecked: read `question` instead."""
     kept: Mapping[str, Any] = field(default_factory=dict)
+    unfinished: list[Job] = field(default_factory=list)
+    """The jobs that were asked after, and are still running."""
 
     @cached_property
     def simulation(self) -> Simulation:
@@ -52,13 +51,15 @@ class Visit:
         """What the page's `ask` returned."""
         return self._asked[1]
 
-    def result(self, work: Work[Result]) -> Result:
-        """The result of background work. Raises Pending until there is one.
+    def result(self, work: Work[Result], *, drafts: bool = False) -> Result:
+        """The result of background work. Raises Pending until there is one, or a draft of one.
 
         A feed follows one job at a time, so a slot that needs two results needs one `Work`.
         """
         job = self.jobs.follow(self.waiter, work)
-        result = job.result_within(_WAIT_SECONDS)
-        if result is None:
-            raise Pending(job.progress)
-        return result
+        arrays = job.result_within(_WAIT_SECONDS)
+        if arrays is None:
+            self.unfinished.append(job)
+            if not drafts or (arrays := job.draft()) is None:
+                raise Pending
+        return work.restore(arrays)

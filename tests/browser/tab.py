@@ -2,11 +2,9 @@
 
 from urllib.parse import urlsplit
 
-_SETTLED = """() => window.doselim?.state.link && !Object.keys(doselim.state.editing).length &&
-    ![...document.querySelectorAll('[aria-busy=true]')].some((region) => {
-        const { top, bottom } = region.getBoundingClientRect();
-        return region.checkVisibility() && top < innerHeight && bottom > 60;
-    })"""
+from playwright.sync_api import expect
+
+_ANSWERED = "() => window.doselim?.state.link && !Object.keys(doselim.state.editing).length"
 
 
 class Tab:
@@ -25,8 +23,8 @@ class Tab:
             self.faults.append(f"request to {request.url}")
 
     def settle(self):
-        """Wait until all that is in view matches the controls."""
-        self.page.wait_for_function(_SETTLED, timeout=60_000)
+        """Wait until the server has answered every edit."""
+        self.page.wait_for_function(_ANSWERED, timeout=60_000)
         return self
 
     def control(self, path):
@@ -63,7 +61,7 @@ class Tab:
         """A part of the page, scrolled to and up to date."""
         region = self.page.locator(f'[data-slot="{name}"]')
         region.scroll_into_view_if_needed()
-        self.settle()
+        expect(region).to_have_attribute("aria-busy", "false", timeout=60_000)
         return region
 
     def traces(self, name):

@@ -61,8 +61,7 @@ def test_charts_follow_a_drag_on_steady_axes(tab):
 
 def test_every_setting_has_a_slider_and_a_box(tab):
     for path, _setting, _value in OPENING.settings():
-        if not path.endswith(".cost"):
-            expect(tab.slider(path)).to_be_visible()
+        expect(tab.slider(path)).to_be_visible()
     expect(tab.slot("beta")).to_contain_text("β = 3.82 × 10⁻⁶")
     tab.type("treatment.rate.half_stock", "200")
     expect(tab.slot("dose-functions").locator("g.xtick").last).to_have_text("400")

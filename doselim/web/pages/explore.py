@@ -6,35 +6,25 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.analysis.ensemble import Ensemble, expected_events
+from doselim.analysis.ensemble import Ensemble
 from doselim.analysis.equilibria import find_equilibria
 from doselim.backend.work import ensemble_work, sweep_work
 from doselim.files.exports import scenario_file, series_columns, to_csv
-from doselim.formatting import count
 from doselim.i18n import N_, _
-from doselim.model.errors import InputError
 from doselim.model.products import PRODUCTS
 from doselim.views import chance_charts, dose_map, headline, key_figures, series_charts
 from doselim.views.equilibria_table import equilibria_table
 from doselim.views.figure import Chart
 from doselim.views.supply_story import supply_story
 from doselim.web.components import aria, typeset
+from doselim.web.limits import affordable_ensemble
 from doselim.web.page import File, Page
 from doselim.web.slots import ChartSlot, Slot, TableSlot, TextSlot, row
 from doselim.web.visit import Visit
 
-MOST_EVENTS = 2e10
-"""About a minute on two cores."""
-
 
 def _ensemble(visit: Visit) -> Ensemble:
-    affordable = MOST_EVENTS / expected_events(visit.simulation)
-    if visit.scenario.ensemble.runs > affordable:
-        if affordable < 32:
-            raise InputError(_("Too many people to follow one by one here. Use “doselim run”."))
-        sentence = _("Too many runs for this many people. Set Random runs to {runs} or fewer.")
-        raise InputError(sentence.format(runs=count(int(affordable))))
-    return visit.result(ensemble_work(visit.scenario))
+    return visit.result(ensemble_work(affordable_ensemble(visit)))
 
 
 def _map(visit: Visit) -> Chart:
@@ -115,7 +105,7 @@ DETAILS = (
         N_("Where it can settle: the equilibria"),
         lambda visit: equilibria_table(find_equilibria(visit.scenario)),
     ),
-    ChartSlot("dose-map", N_("What other amounts would do"), _map, feed="map"),
+    ChartSlot("dose-map", N_("Cases averted with other amounts"), _map, feed="map"),
 )
 SLOTS = (HEADLINE, NOTES, *TILES, *MAIN_CHARTS, *CHANCE_CHARTS, *DETAILS)
 

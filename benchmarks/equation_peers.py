@@ -1,0 +1,114 @@
+"""A sweep of the equations on one core, beside libRoadRunner (CVODE) and SciPy.
+
+Accuracy is the largest relative error in cases over the sweep, against a solution at a tolerance
+of 1e-12. Each peer runs at the loosest of its settings that is as accurate as doselim.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import roadrunner
+from scipy.integrate import solve_ivp
+
+from benchmarks.scenarios import SCENARIOS
+from benchmarks.timing import one_core, quickest
+from doselim import Scenario
+from doselim.analysis.grid import Grid
+from doselim.analysis.outcomes import Solved
+from doselim.analysis.sweeps import sweep
+from doselim.engine.trajectories import solve
+from doselim.engine.workers import Effort, Workers
+from doselim.files.sbml import to_sbml
+from doselim.model.closed_forms import Floats
+from doselim.model.problem import problem_of
+from tests import independent
+
+AXIS, LOW, HIGH = "disease.immunity_days", 300, 430
+OUR_CELLS, PEER_CELLS = 2001, 11
+TOLERANCES = [10 ** (-exponent / 2) for exponent in range(6, 25)]
+
+Solver = Callable[[list[Scenario]], Floats]
+
+
+def with_roadrunner(scenario: Scenario) -> Iterator[Iterator[Solver]]:
+    """For each of its methods, a solver at each tolerance."""
+    runner: Any = roadrunner.RoadRunner(to_sbml(scenario))
+    runner.timeCourseSelections = ["cases"]
+    runner.integrator.maximum_num_steps = 1_000_000
+    prepared: dict[int, tuple[float, Floats]] = {}
+    people = np.arange(6, dtype=np.int32)
+
+    def run(stiff: bool, tolerance: float, cells: list[Scenario]) -> Floats:
+        integrator, cases = runner.integrator, []
+        integrator.stiff, integrator.relative_tolerance = stiff, tolerance
+        integrator.absolute_tolerance = tolerance * 1e-3
+        for cell in cells:
+            if id(cell) not in prepared:
+                problem = problem_of(cell)
+                prepared[id(cell)] = problem.dynamics.rates.omega_r, np.array(problem.start[:6])
+            omega_r, start = prepared[id(cell)]
+            # Only a model with events has parameters that a run changes.
+            runner.resetAll() if runner.model.getNumEvents() else runner.reset()
+            runner.model["omega_r"] = omega_r
+            runner.model.setFloatingSpeciesAmounts(people, start)
+            cases.append(runner.simulate(0, cell.horizon_days, 2)[-1, 0])
+        return np.array(cases)
+
+    for stiff in (False, True):
+        yield (partial(run, stiff, tolerance) for tolerance in TOLERANCES)
+
+
+def with_scipy(scenario: Scenario) -> Iterator[Iterator[Solver]]:
+    def run(tolerance: float, cells: list[Scenario]) -> Floats:
+        cases = []
+        for cell in cells:
+            start = [x if x < 1e20 else 0 for x in problem_of(cell).start] + [0]
+            options = {"rtol": tolerance, "atol": tolerance * 1e-3}
+            path = solve_ivp(independent.equations(cell), (0, 365), start, "LSODA", **options)
+            cases.append(path.y[-1, -1])
+        return np.array(cases)
+
+    if scenario.treatment.supply.kind != "reactive":
+        yield (partial(run, tolerance) for tolerance in TOLERANCES)
+
+
+def _error(solver: Solver, cells: list[Scenario], truth: Floats) -> float:
+    try:
+        return float(np.abs(solver(cells) / truth - 1).max())
+    except RuntimeError:
+        return np.inf
+
+
+def _compare(scenario: Scenario) -> list[str]:
+    values = np.linspace(LOW, HIGH, OUR_CELLS)
+    grid, effort = Grid.checked(scenario, [(AXIS, values)], "cases"), Effort(Workers.threads(1))
+    every = (OUR_CELLS - 1) // (PEER_CELLS - 1)
+    cells = [grid.placer.place([value]) for value in values[::every]]
+    truth = np.array([solve(Solved(x).packed, tolerance=1e-12).final("cases")[0] for x in cells])
+    ours = float(np.abs(sweep(grid, effort).values[::every] / truth - 1).max())
+    # With no doses the start is at rest, and every solver is right to rounding.
+    allowed, speeds = max(ours, 1e-10), [OUR_CELLS / quickest(lambda: sweep(grid, effort))]
+    for peer in (with_roadrunner, with_scipy):
+        times = []
+        for solvers in peer(scenario):
+            solver = next((x for x in solvers if _error(x, cells, truth) <= allowed), None)
+            times.append(quickest(partial(solver, cells), 5) if solver else np.inf)
+        if times and min(times) == np.inf:
+            raise SystemExit(f"{peer.__name__} does not agree to {allowed:.0e}")
+        speeds.append(PEER_CELLS / min(times, default=np.inf))
+    shown = (f"{speed:,.0f}" if speed else "–" for speed in speeds)
+    return [f"{ours:.0e}", *shown, f"{speeds[0] / max(speeds[1:]):.1f}×"]
+
+
+def main() -> None:
+    roadrunner.Logger.setLevel(roadrunner.Logger.LOG_FATAL)
+    print("| solutions a second | error | doselim | libRoadRunner | SciPy | over the fastest |")
+    for name, scenario in SCENARIOS.items():
+        with one_core():
+            print("|", " | ".join([name, *_compare(scenario)]), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+"""Random numbers from one run's stream, which is an array of its two words."""
+
+import math
+
+import numpy as np
+
+from doselim.engine import vector_math
+from doselim.engine.jit import inlined, routine
+from doselim.model.closed_forms import Floats
+
+_LARGE_MEAN = 25
+
+
+@inlined
+def start(stream: Floats, seed: int, run: int) -> None:
+    stream[0], stream[1] = vector_math.new_stream(seed, run)
+
+
+@inlined
+def uniform(stream: Floats) -> float:
+    value, stream[0], stream[1] = vector_math.uniform(stream[0], stream[1])
+    return value
+
+
+@inlined
+def exponential(stream: Floats) -> float:
+    return -vector_math.log(1 - uniform(stream))
+
+
+@inlined
+def _normal(stream: Floats) -> float:
+    while True:
+        x, y = 2 * uniform(stream) - 1, 2 * uniform(stream) - 1
+        square = x * x + y * y
+        if 0 < square < 1:
+            return x * math.sqrt(-2 * vector_math.log(square) / square)
+
+
+@routine
+def poisson(stream: Floats, mean: float) -> float:
+    """Exact for a small mean. For a large one, a normal number with the same skew."""
+    if mean <= 0:
+        return 0.0
+    if mean > _LARGE_MEAN:
+        z = _normal(stream)
+        return max(float(np.floor(mean + math.sqrt(mean) * z + (z * z - 1) / 6 + 0.5)), 0.0)
+    left, count = uniform(stream), 0.0
+    if left < 1 - mean:
+        return 0.0
+    chance = vector_math.exp(-mean)
+    while left >= chance > 0:
+        left, count = left - chance, count + 1
+        chance *= mean / count
+    return count

@@ -1,0 +1,24 @@
+"""The most that one visitor can ask of the server. Each is far above real use."""
+
+from doselim.analysis.ensemble import cost_of_a_run
+from doselim.analysis.outcomes import Solved
+from doselim.formatting import count
+from doselim.i18n import _
+from doselim.model.errors import InputError
+from doselim.model.scenario import Scenario
+from doselim.web.visit import Visit
+
+# In events of the exact chain, or work that takes as long. 1e10 is half a minute on two cores.
+MOST_ENSEMBLE_EVENTS = 2e10
+MOST_MAP_EVENTS = 2e11
+
+
+def affordable_ensemble(visit: Visit) -> Scenario:
+    """The visitor's scenario, if its random runs are within the limit."""
+    affordable = MOST_ENSEMBLE_EVENTS / cost_of_a_run(Solved(visit.scenario))[0]
+    if visit.scenario.ensemble.runs <= affordable:
+        return visit.scenario
+    if affordable < 64:
+        raise InputError(_("These runs are too long to make here. Use “doselim run”."))
+    sentence = _("Too many runs to make here. Set Random runs to {runs} or fewer.")
+    raise InputError(sentence.format(runs=count(int(affordable))))

@@ -1,0 +1,275 @@
+"""The Maps page: what happens across many choices?"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from doselim.analysis import paper_figures
+from doselim.analysis.axes import axes_of
+from doselim.analysis.grid import PRECISION, Grid, family_of
+from doselim.analysis.paper_figures import FIGURES, Figure, Panel, Range
+from doselim.analysis.simulation import simulate
+from doselim.analysis.sweeps import cell_scenario, cost
+from doselim.backend.work import rebound_work, sweep_work, together
+from doselim.files.link import to_link
+from doselim.i18n import N_, _
+from doselim.model.errors import InputError
+from doselim.model.scenario import Scenario
+from doselim.model.settings import Setting, linear
+from doselim.views import headline, series_charts
+from doselim.views.figure import Chart
+from doselim.views.maps import sweep_chart
+from doselim.views.measures import MEASURES, axis_options, axis_title, plain
+from doselim.views.rebound_chart import rebound_charts
+from doselim.views.wording import in_context
+from doselim.web.components import ActionButton, FormView, aria, typeset
+from doselim.web.editing import Editor
+from doselim.web.forms import Form
+from doselim.web.limits import MOST_MAP_EVENTS, affordable_ensemble
+from doselim.web.page import Page
+from doselim.web.ranges import ask_range
+from doselim.web.slots import Absent, ChartSlot, TextSlot, row
+from doselim.web.visit import Visit
+
+NO_AXIS = "none"
+_MOST_PANELS = max(len(figure.panels) for figure in FIGURES.values())
+_OWN = replace(FIGURES["stockpiles"], title=N_("Your own map"), caption="")
+_CELLS = Setting(
+    N_("Cells along an axis"), "", valid=(2, 301), slider=linear(11, 151, 10), whole=True
+)
+_FAMILIES = {
+    "equations": N_("From the equations"),
+    "chain": N_("From random runs"),
+    "best": N_("From a search for the best split"),
+}
+
+
+@dataclass(frozen=True)
+class Question:
+    key: str
+    figure: Figure
+    ranges: tuple[Range, ...]
+    panels: tuple[Panel, ...]
+    cells: dict[str, int]
+    precision: float | None
+    picked: list[Any] | None
+    """The panel and the point last clicked."""
+
+    def grids(self, scenario: Scenario, index: int) -> list[Grid]:
+        panel = self.panels[index]
+        cells = self.cells[family_of(panel.outcome)]
+        return paper_figures.grids(scenario, panel, self.ranges, cells, self.precision)
+
+
+def _ask(form: Form, visit: Visit) -> Question:
+    scenario, key = visit.scenario, form.hidden("figure", str, "")
+    figure = FIGURES.get(key, _OWN)
+    if any(one.axis not in axes_of(scenario) for one in figure.ranges):
+        figure = _OWN
+    if not figure.panels:
+        return Question(key, figure, (), (), {}, None, None)
+
+    options, ranges = axis_options(scenario), []
+    for name, label in (("x", _("Across")), ("y", _("Up"))):
+        form.group, usual = f"maps-{name}", figure.ranges[name == "y" :][:1]
+        listed = (
+            options
+            if name == "x"
+            else [{"value": NO_AXIS, "label": _("Nothing: a line chart")}, *options]
+        )
+        axis = form.choice(name, label, listed, usual[0].axis if usual else NO_AXIS)
+        if axis != NO_AXIS:
+            ranges.append(ask_range(form, name, label, scenario, axis, figure.ranges))
+
+    form.group, panels = "maps-outcome", figure.panels
+    if len(panels) == 1:
+        outcomes = [
+            {"value": name, "label": plain(measure.title), "group": _(_FAMILIES[family_of(name)])}
+            for name, measure in MEASURES.items()
+        ]
+        panels = (Panel(form.choice("outcome", _("Show"), outcomes, panels[0].outcome)),)
+    usual_cells = paper_figures.CELLS if len(ranges) > 1 else paper_figures.LINE_CELLS
+    families, cells = list(dict.fromkeys(family_of(panel.outcome) for panel in panels)), {}
+    for family in families:
+        setting = (
+            replace(_CELLS, label=N_("Cells for random runs")) if family != families[0] else _CELLS
+        )
+        cells[family] = int(
+            form.number(f"cells.{family}", setting, usual_cells[family], slider=False)
+        )
+    precision = None
+    if "chain" in cells and not form.toggle(
+        "fixed", _("The scenario's number of runs in every cell")
+    ):
+        precision = form.number(
+            "precision", PRECISION, paper_figures.PAPERS_PRECISION, slider=False
+        )
+    picked = form.hidden("picked", _checked_pick)
+    if picked and (picked[0] >= len(panels) or picked[1] != [one.axis for one in ranges]):
+        picked = None
+    return Question(
+        "" if figure is _OWN else key, figure, tuple(ranges), panels, cells, precision, picked
+    )
+
+
+def _checked_pick(pick: Any) -> list[Any]:
+    match pick:
+        case [int(index), [*names], [*point]] if index >= 0 and len(names) == len(point):
+            if all(isinstance(x, int | float) and math.isfinite(x) for x in point):
+                return [index, names, point]
+    raise InputError(_("That is not a point on the map."))
+
+
+def _pick(index: int, editor: Editor, point: Any) -> None:
+    names = [one.axis for one in editor.visit.question.ranges]
+    if names and isinstance(point, dict):
+        pick = _checked_pick([index, names, [point.get(x) for x in "xy"[: len(names)]]])
+        editor.choose({**editor.visit.form.chosen, "picked": pick})
+
+
+def _show_figure(editor: Editor, key: Any) -> None:
+    figure = FIGURES.get(str(key))
+    editor.choose({"figure": key} if figure else {})
+    if figure:
+        # Reset still brings back the scenario that the visitor came with.
+        editor.set_scenario(figure.scenario.put("ensemble", editor.visit.scenario.ensemble))
+
+
+def _menu(visit: Visit) -> list[Component]:
+    question: Question = visit.question
+    titles = {"": _(_OWN.title)} | {
+        key: f"{number}. {_(figure.title)}"
+        for number, (key, figure) in enumerate(FIGURES.items(), 1)
+    }
+    buttons = [
+        ActionButton(title, action="figure", value=key, pressed=key == question.key)
+        for key, title in titles.items()
+    ]
+    caption = _(question.figure.caption) or _(
+        "Choose what to vary and what to show, or start from one of the paper's nine figures, "
+        "which loads its scenario. Click a cell to see what happens there."
+    )
+    chips = html.Div(buttons, className="chips", role="group", **aria(label=_("Figures")))
+    return [chips, html.P(typeset(caption), className="lead")]
+
+
+def _panel(index: int, visit: Visit) -> Chart:
+    question: Question = visit.question
+    if not question.panels and index < 2:
+        return rebound_charts(visit.result(rebound_work(affordable_ensemble(visit))))[index]
+    if index >= len(question.panels):
+        raise Absent
+    grids = question.grids(visit.scenario, index)
+    if sum(map(cost, grids)) > MOST_MAP_EVENTS:
+        sentence = _(
+            "This map is too large to draw here. Use fewer cells or less precision, or export "
+            "the scenario file and run: {command}"
+        )
+        raise InputError(sentence.format(command=_command(question, grids[0])))
+    labels = [_(variant.label) for variant in question.panels[index].variants]
+    if len(grids) == 1:
+        return sweep_chart([visit.result(sweep_work(grids[0]), drafts=True)], labels)
+    return sweep_chart(visit.result(together([sweep_work(grid) for grid in grids])), labels)
+
+
+def _command(question: Question, grid: Grid) -> str:
+    words = ["doselim sweep scenario.json"]
+    for flag, one, (_name, values) in zip(("--x", "--y"), question.ranges, grid.axes, strict=False):
+        words.append(
+            f"{flag} {one.axis}={one.low:.12g}:{one.high:.12g}:{len(values)}" + ":log" * one.log
+        )
+    words += [f"--precision {grid.precision}"] if grid.precision else []
+    return " ".join([*words, f"--outcome {grid.outcome} --picture map.png"])
+
+
+def _picked(visit: Visit) -> tuple[Grid, list[float]]:
+    """The grid that was clicked, and its nearest cell."""
+    question: Question = visit.question
+    if not question.picked:
+        raise Absent
+    index, _names, point = question.picked
+    grid = question.grids(visit.scenario, index)[0]
+    pairs = zip(grid.axes, point, strict=True)
+    return grid, [values[np.abs(np.array(values) - at).argmin()] for (_name, values), at in pairs]
+
+
+def _picked_scenario(visit: Visit) -> Scenario:
+    grid, point = _picked(visit)
+    return cell_scenario(grid, point)
+
+
+def _picked_story(visit: Visit) -> list[Component]:
+    grid, point = _picked(visit)
+    place = [
+        html.Li(typeset(in_context(axis_title(name, setting), setting.show(float(f"{value:.4g}")))))
+        for name, setting, value in zip(grid.names, grid.placer.settings, point, strict=True)
+    ]
+    told: list[Component] = [html.H2(_("The cell that you clicked")), html.Ul(place)]
+    try:
+        run = simulate(_picked_scenario(visit))
+    except InputError as error:
+        return [*told, html.P(in_context(_("Not a valid scenario"), str(error)))]
+    story = html.P([html.Strong(headline.finding(run)), " " + headline.explanation(run)])
+    link = to_link(run.scenario)
+    return [
+        *told,
+        story,
+        ActionButton(_("Open in Explore"), action="explore", value=link, className="primary"),
+    ]
+
+
+def _picked_series(visit: Visit) -> Chart:
+    try:
+        return series_charts.new_cases(simulate(_picked_scenario(visit)))
+    except InputError:
+        raise Absent from None
+
+
+MENU = TextSlot("figures", _menu)
+PANELS = tuple(
+    ChartSlot(
+        f"map-{i + 1}",
+        N_("Map"),
+        partial(_panel, i),
+        f"pick-{i}",
+        feed=f"map-{i + 1}",
+        optional=True,
+    )
+    for i in range(_MOST_PANELS)
+)
+PICKED = (
+    TextSlot("cell", _picked_story, className="card story", optional=True),
+    ChartSlot("cell-series", N_("New cases a day in that cell"), _picked_series, optional=True),
+)
+
+
+def _layout() -> Component:
+    forms = [FormView(group=f"maps-{part}", className="column") for part in ("x", "y", "outcome")]
+    return html.Div(
+        [
+            MENU.layout(),
+            html.Div(forms, className="toolbar"),
+            row(PANELS, "cards flow"),
+            row(PICKED, "dock"),
+        ],
+        className="stack",
+    )
+
+
+PAGE = Page(
+    "maps",
+    N_("Maps"),
+    N_("What happens across many choices?"),
+    _layout,
+    (MENU, *PANELS, *PICKED),
+    _ask,
+    actions={
+        "figure": _show_figure,
+        **{f"pick-{i}": partial(_pick, i) for i in range(_MOST_PANELS)},
+    },
+)
