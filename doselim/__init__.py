@@ -3,7 +3,7 @@
 The names below are the public API. Everything else in the package is private.
 """
 
-from doselim.api import find_equilibria, simulate, simulate_ensemble, sweep
+from doselim.api.core import find_equilibria, simulate, simulate_ensemble, sweep
 from doselim.model.document import load_scenario
 from doselim.model.errors import InputError
 from doselim.model.scenario import Scenario

@@ -26,7 +26,7 @@ def story(told):
         (scenario(treatment=stock(2000)), "Treatment does not run out. By day"),
         (scenario(treatment=UNLIMITED), "Treatment is unlimited."),
         (scenario(treatment=steady(1)), "Treatment never meets demand."),
-        (scenario(treatment=stock(584), horizon_days=1825), "The equations rebound"),
+        (scenario(treatment=stock(583), horizon_days=1825), "The equations rebound"),
         (
             scenario(**FRESH, disease={"r0": 15}, treatment=stock(2e4), horizon_days=730),
             "more cases in 2 years",

@@ -22,7 +22,7 @@ def _slope(c: Floats, theta: float) -> float:
 def turning_point(c: Floats, end: float) -> float:
     """Where the variable turns before `end`, or `end` if it does not."""
     rising = _slope(c, 0.0) > 0
-    if (_slope(c, end) > 0) == rising:
+    if (_slope(c, end) > 0) == rising or abs(c[1]) + abs(c[2]) < 1e-14 * abs(c[0]):
         return end
     low, high = 0.0, end
     for _ in range(_HALVINGS):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from doselim.engine import ledger as books
 from doselim.engine.crossings import NOWHERE, crossing, turning_point
 from doselim.engine.equations import (
+    D_T,
     D_V,
     SIZE,
     STATE_SIZE,
@@ -18,7 +19,13 @@ from doselim.engine.equations import (
 from doselim.engine.generated import EQUATION_VARIABLES
 from doselim.engine.jit import inlined, kernel, routine
 from doselim.engine.packing import HORIZON, Packed, unpack_dynamics, unpack_rule
-from doselim.engine.steppers import Workspace, explicit_step, implicit_step, interpolate
+from doselim.engine.steppers import (
+    Workspace,
+    explicit_step,
+    fit_interpolants,
+    implicit_step,
+    interpolate,
+)
 from doselim.model.closed_forms import Floats
 from doselim.model.problem import NEVER, Dynamics
 
@@ -28,11 +35,11 @@ MARKS_SIZE = STOCKOUT + 2
 """Marks are what is located on the way. STOCKOUT has one entry for each product."""
 
 _DELIVERED = tuple(EQUATION_VARIABLES.index(f"{x}_delivered") for x in ("vaccine", "treatment"))
-_SMALL_AMOUNT = 0.01
+_SMALL_AMOUNT = 1.0
 """People or doses below which the error is controlled absolutely, infection aside."""
 _STIFF = 2.0
 """Step × fastest rate, past which the explicit method nears its stability limit of 3.3."""
-_STEPS_BETWEEN_STIFFNESS_CHECKS = 8
+_STEPS_BETWEEN_STIFFNESS_CHECKS = 16
 
 # Infection can fall below the smallest double and still rebound. Down there the equations are
 # linear in it and nothing else feels it, so it is counted in smaller units, by exact powers of 2.
@@ -85,7 +92,9 @@ def _integrate_one(
 
         interrupted = False
         while t < stop and not interrupted and marks[STEPS] < MOST_STEPS:
-            taken, h = _accurate_step(model, w, h, stop - t, tolerance, last_carrier, marks)
+            taken, h, stiff = _accurate_step(model, w, h, stop - t, tolerance, last_carrier, marks)
+            fit_interpolants(w, taken, stiff, L, I)
+            fit_interpolants(w, taken, stiff, D_V, D_T)
             end = 1.0
             for level, watch in ((level_V, watch_V), (level_T, watch_T)):
                 at = crossing(w.dense[L], end, level, watch) if watch else NOWHERE
@@ -93,12 +102,15 @@ def _integrate_one(
                     end, interrupted = at, True
             reached = stop if end == 1 and taken == stop - t else min(t + end * taken, stop)
 
+            if end < 1 or (sampled < len(times) and times[sampled] < reached):
+                fit_interpolants(w, taken, stiff, 0, SIZE - 1)
             while sampled < len(times) and times[sampled] < reached:
                 _sample(w.dense, (times[sampled] - t) / taken, unit, last_carrier, samples[sampled])
                 sampled += 1
             _mark(w.dense, t, taken, end, unit, marks)
             for i in range(SIZE):
-                y[i], w.slope[i] = interpolate(w.dense[i], end), w.stages[6, i]
+                y[i] = w.end[i] if end == 1 else interpolate(w.dense[i], end)
+                w.slope[i] = w.stages[6, i]
             t = reached
             shift = _change_unit(y, last_carrier, bits)
             if shift:
@@ -135,8 +147,11 @@ def _accurate_step(
     tolerance: float,
     last_carrier: int,
     marks: Floats,
-) -> tuple[float, float]:
-    """Try steps of at most `room` until one is accurate. Returns it and the next to try."""
+) -> tuple[float, float, bool]:
+    """Try steps of at most `room` until one is accurate.
+
+    Returns it, the next to try, and whether it was implicit.
+    """
     # Between checks the old Jacobian stands in; an implicit step always gets a fresh one.
     due = int(marks[STEPS]) % _STEPS_BETWEEN_STIFFNESS_CHECKS == 0
     fresh = due or min(h, room) * _fastest_rate(w.jacobian) > _STIFF
@@ -155,7 +170,7 @@ def _accurate_step(
         error = _relative_error(w, tolerance, last_carrier)
         factor = max(0.2, 0.9 * error ** (-0.25 if stiff else -0.2))
         if error <= 1 or marks[STEPS] >= MOST_STEPS:
-            return taken, h if taken < h else h * min(factor, most_growth)
+            return taken, h if taken < h else h * min(factor, most_growth), stiff
         h, most_growth = taken * factor, 1.0
 
 
@@ -176,14 +191,13 @@ def _infection(y: Floats, last_carrier: int) -> float:
 def _relative_error(w: Workspace, tolerance: float, last_carrier: int) -> float:
     """The worst error as a multiple of what is allowed. Going negative is an error too."""
     small_infection = 1e-3 * _infection(w.y, last_carrier) + 1e-300
-    worst = 0.0
+    worst = total = 0.0
     for i in range(SIZE):
         small = small_infection if L <= i <= last_carrier else _SMALL_AMOUNT
-        excess = max(abs(w.error[i]) / (small + abs(w.end[i])), (min(w.y[i], 0) - w.end[i]) / small)
-        if not excess < NEVER:
-            return NEVER
-        worst = max(worst, excess)
-    return worst / tolerance
+        excess = max(abs(w.error[i]), min(w.y[i], 0) - w.end[i]) / (small + max(w.end[i], 0))
+        worst, total = max(worst, excess), total + abs(w.error[i]) + abs(w.end[i])
+    # `max` drops a NaN, and a sum does not.
+    return worst / tolerance if total < NEVER else NEVER
 
 
 @routine

@@ -120,46 +120,64 @@ def _combine(weights: Floats, count: int, stages: Floats, i: int) -> float:
     return total
 
 
+@inlined
+def _explicit_stage(model: Dynamics, w: Workspace, h: float, stage: int) -> None:
+    for i in range(STATE_SIZE):
+        w.end[i] = w.y[i] + h * _combine(DOPRI_A[stage], stage, w.stages, i)
+    derivative(model, w.end, w.stages[stage])
+
+
 @routine
 def explicit_step(model: Dynamics, w: Workspace, h: float) -> None:
-    """Fill `end`, `error` and `dense`. The last stage is the derivative at `end`."""
-    y, k, end, dense = w.y, w.stages, w.end, w.dense
+    """Fill `end` and `error`. The last stage is the derivative at `end`."""
+    k = w.stages
     for i in range(SIZE):
         k[0, i] = w.slope[i]
-    for stage in range(1, 7):
-        for i in range(STATE_SIZE):
-            end[i] = y[i] + h * _combine(DOPRI_A[stage], stage, k, i)
-        derivative(model, end, k[stage])
+    # Written out, so that each stage's weights are constants.
+    _explicit_stage(model, w, h, 1)
+    _explicit_stage(model, w, h, 2)
+    _explicit_stage(model, w, h, 3)
+    _explicit_stage(model, w, h, 4)
+    _explicit_stage(model, w, h, 5)
+    _explicit_stage(model, w, h, 6)
+    for i in range(STATE_SIZE, SIZE):
+        w.end[i] = w.y[i] + h * _combine(DOPRI_A[6], 6, k, i)
     for i in range(SIZE):
-        change = h * _combine(DOPRI_A[6], 6, k, i)
-        end[i] = y[i] + change
         w.error[i] = h * _combine(DOPRI_ERROR, 7, k, i)
-        bend = h * k[0, i] - change
-        dense[i, 0], dense[i, 1], dense[i, 2] = y[i], change, bend
-        dense[i, 3] = change - h * k[6, i] - bend
-        dense[i, 4] = h * _combine(DOPRI_DENSE, 7, k, i)
 
 
 @routine
 def implicit_step(model: Dynamics, w: Workspace, h: float) -> None:
     """As `explicit_step`. `jacobian` must be that at y."""
-    y, k, end, dense = w.y, w.stages, w.end, w.dense
-    _factorise(w.jacobian, 1 / (RODAS_GAMMA * h), w.factors)
+    y, k, end, per_day = w.y, w.stages, w.end, 1 / h
+    _factorise(w.jacobian, per_day / RODAS_GAMMA, w.factors)
     for stage in range(6):
         for i in range(STATE_SIZE):
             end[i] = y[i] + _combine(RODAS_A[stage], stage, k, i)
         derivative(model, end, k[stage])
         for i in range(SIZE):
-            k[stage, i] += _combine(RODAS_C[stage], stage, k, i) / h
+            k[stage, i] += _combine(RODAS_C[stage], stage, k, i) * per_day
         _solve(w.jacobian, w.factors, RODAS_GAMMA * h, k[stage])
     for i in range(SIZE):
-        change = _combine(RODAS_A[5], 5, k, i) + k[5, i]
-        end[i] = y[i] + change
+        end[i] = y[i] + (_combine(RODAS_A[5], 5, k, i) + k[5, i])
         w.error[i] = k[5, i]
-        dense[i, 0], dense[i, 1], dense[i, 4] = y[i], change, 0.0
-        dense[i, 2] = _combine(RODAS_DENSE[0], 5, k, i)
-        dense[i, 3] = _combine(RODAS_DENSE[1], 5, k, i)
     derivative(model, end, k[6])
+
+
+@routine
+def fit_interpolants(w: Workspace, h: float, implicit: bool, first: int, last: int) -> None:
+    """Fill `dense` for these variables, from the step just taken."""
+    k, dense = w.stages, w.dense
+    for i in range(first, last + 1):
+        change = w.end[i] - w.y[i]
+        dense[i, 0], dense[i, 1] = w.y[i], change
+        if implicit:
+            dense[i, 2] = _combine(RODAS_DENSE[0], 5, k, i)
+            dense[i, 3], dense[i, 4] = _combine(RODAS_DENSE[1], 5, k, i), 0.0
+        else:
+            bend = h * k[0, i] - change
+            dense[i, 2], dense[i, 3] = bend, change - h * k[6, i] - bend
+            dense[i, 4] = h * _combine(DOPRI_DENSE, 7, k, i)
 
 
 @inlined
@@ -170,8 +188,9 @@ def _factorise(jacobian: Floats, shift: float, lu: Floats) -> None:
             lu[i, j] = -jacobian[j, i]
         lu[i, i] += shift
     for pivot in range(STATE_SIZE):
+        lu[pivot, pivot] = 1 / lu[pivot, pivot]
         for i in range(pivot + 1, STATE_SIZE):
-            lu[i, pivot] /= lu[pivot, pivot]
+            lu[i, pivot] *= lu[pivot, pivot]
             for j in range(pivot + 1, STATE_SIZE):
                 lu[i, j] -= lu[i, pivot] * lu[pivot, j]
 
@@ -184,7 +203,7 @@ def _solve(jacobian: Floats, lu: Floats, gamma_h: float, x: Floats) -> None:
     for i in range(STATE_SIZE - 1, -1, -1):
         for j in range(i + 1, STATE_SIZE):
             x[i] -= lu[i, j] * x[j]
-        x[i] /= lu[i, i]
+        x[i] *= lu[i, i]
     # Nothing depends on a tally, so its row needs no elimination.
     for i in range(STATE_SIZE, SIZE):
         x[i] = gamma_h * (x[i] + _combine(x, STATE_SIZE, jacobian, i))

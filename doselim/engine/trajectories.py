@@ -16,7 +16,7 @@ from doselim.model.closed_forms import Curve, Floats
 from doselim.model.errors import InputError
 from doselim.model.problem import NEVER
 
-TOLERANCE = 1e-7
+TOLERANCE = 1e-6
 AT_HORIZON = np.array([NEVER])
 
 

@@ -67,12 +67,12 @@ def _stockpiles() -> Iterator[Claim]:
         f"The opening scenario averts {one:.1%} in one year and {five:.1%} in five",
         "Agrees",
     )
-    just_enough = {"treatment.supply.initial": 584, "horizon_days": 1825}
+    just_enough = {"treatment.supply.initial": 583, "horizon_days": 1825}
     run = simulate(with_values(Scenario(), just_enough))
     lowest, highest = run.outcomes["min_symptomatic"], run.series["I"][365:].max()
     yield (
         "The equations rebound from a fraction of a person",
-        f"With 584 treatment doses, I falls to {lowest:.2g} and returns to {highest:,.0f}",
+        f"With 583 treatment doses, I falls to {lowest:.2g} and returns to {highest:,.0f}",
         "Agrees",
     )
     grid = {"coverage": spaced(0, 1, 21), "treatment_share": spaced(0, 1, 21)}

@@ -45,7 +45,7 @@ def picture(
         panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
         entries = {}
         for trace in chart.traces:
-            handle = _draw(panels[trace.get("yaxis") == "y2"], trace)
+            handle = _draw(panels[int(trace.get("yaxis") == "y2")], trace)
             if handle and trace.get("name") and trace.get("showlegend", True):
                 entries[html.unescape(trace["name"])] = handle
         for panel, name in zip(panels, names, strict=True):

@@ -1,4 +1,4 @@
-"""The public calls. Each takes a `Scenario`, or whatever `load_scenario` takes."""
+"""Simulating, finding equilibria and sweeping."""
 
 from collections.abc import Iterable
 
@@ -10,7 +10,7 @@ from doselim.backend.cache import ResultCache
 from doselim.backend.work import ensemble_work, sweep_work
 from doselim.model.document import ScenarioSource, load_scenario, with_ensemble
 
-_cache = ResultCache()
+results = ResultCache()
 
 
 def simulate(scenario: ScenarioSource) -> simulation.Simulation:
@@ -26,7 +26,7 @@ def simulate_ensemble(
 ) -> Ensemble:
     """Run the Markov chain many times. The settings default to the scenario's."""
     scenario = with_ensemble(load_scenario(scenario), runs=runs, seed=seed, method=method)
-    return ensemble_work(scenario).result(_cache)
+    return ensemble_work(scenario).result(results)
 
 
 def find_equilibria(scenario: ScenarioSource) -> list[equilibria.Equilibrium]:
@@ -46,4 +46,4 @@ def sweep(
     With a `precision`, each cell gets the random runs that its chance of extinction needs.
     """
     grid = Grid.checked(load_scenario(scenario), [x] if y is None else [x, y], outcome, precision)
-    return sweep_work(grid).result(_cache)
+    return sweep_work(grid).result(results)
