@@ -135,6 +135,12 @@
       const same = JSON.stringify(state.controls[path]) === JSON.stringify(control);
       controls[path] = same ? state.controls[path] : control;
     }
+    // Where one click replaces the whole scenario, the browser's Back button undoes it.
+    const replaced = state.link && reply.link !== state.link && !reply.goTo;
+    if (replaced && sent.some(({ action }) => ["do", "example", "file"].includes(action))) {
+      history.replaceState({ base: state.base }, "", doselim.address());
+      history.pushState(null, "", doselim.address());
+    }
     // A link that failed stays in the address bar, where it can be mended, until the next change.
     if (sent.length && !(reply.notice && sent.some((edit) => edit.action === "link"))) doselim.rememberSoon();
     document.title = reply.name ? `${reply.name} – doselim` : "doselim";

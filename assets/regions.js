@@ -14,6 +14,8 @@
     return h(type, { key, ...props }, render(children));
   }
 
+  doselim.render = render;
+
   function Progress({ feed, share, left }) {
     const { words } = doselim;
     const stopped = doselim.useState((state) => state.stopped[feed] === state.stamp);

@@ -11,7 +11,7 @@ from doselim.model.document import from_document, with_values
 from doselim.model.examples import EXAMPLES, OPENING
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 
-CELLS = {"equations": 61, "chain": 21, "best": 17}
+CELLS = {"equations": 61, "chain": 21, "best": 25}
 """Along each axis, by the kind of outcome, unless the user says otherwise."""
 LINE_CELLS = {"equations": 201, "chain": 41, "best": 81}
 PAPERS_PRECISION = 0.01
@@ -52,6 +52,8 @@ class Figure:
     ranges: tuple[Range, ...] = ()
     panels: tuple[Panel, ...] = ()
     """With none, the figure is the time series at the best split."""
+    live_precision: float = PAPERS_PRECISION
+    """What the page starts with, where the paper's would take minutes."""
 
     @property
     def scenario(self) -> Scenario:
@@ -155,6 +157,7 @@ FIGURES = {
         EXAMPLES["unlimited"].document,
         (Range("coverage", 0, 1), _SHARE),
         _panels(("case_reduction", "extinction_probability", "rv", "mean_extinction_day")),
+        live_precision=0.04,
     ),
     "fixed": Figure(
         N_("Regular shipments"),
@@ -170,7 +173,7 @@ FIGURES = {
         N_("Reactive shipments"),
         N_(
             "Treatment is sent when new cases reach a threshold. The longer the wait, the less "
-            "is averted, whatever is in reserve. With a large reserve, much is never shipped."
+            "is averted, whatever is in reserve. An early order needs only a small reserve."
         ),
         _treatment("reactive", threshold=20),
         (_SHIPPED, Range("treatment.supply.threshold", 1, 200, log=True)),

@@ -8,6 +8,7 @@ import typer
 
 from doselim.backend.warmup import warm_up
 from doselim.cli.console import say
+from doselim.files.lessons import lessons
 from doselim.i18n import _
 
 commands = typer.Typer()
@@ -28,6 +29,7 @@ def serve(host: Host = "127.0.0.1", port: Port = None, no_browser: NoBrowser = F
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
+    lessons()  # A teacher's slip is reported now, rather than to the class.
     listener = server.listen(host, port)
     address = server.address(listener)
     warm_up()

@@ -14,7 +14,7 @@ from doselim.i18n import _
 from doselim.model.products import PRODUCTS
 from doselim.model.supply import Stockpile, Unlimited
 from doselim.views.figure import Chart, round_up
-from doselim.views.maps import heatmap
+from doselim.views.heatmap import heatmap
 
 _PAPERS_COVERAGE = 0.1
 # Outcomes change fastest where there is little treatment, so the cells are finest there.

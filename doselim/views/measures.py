@@ -17,6 +17,9 @@ from doselim.views.palette import (
 )
 from doselim.views.wording import in_context
 
+_ROUNDING = 1e-5
+"""A share this small is the solver's error."""
+
 
 class Measure(NamedTuple):
     label: str
@@ -39,7 +42,7 @@ class Measure(NamedTuple):
 
     def show(self, value: float) -> str:
         if self.share:
-            return percent(value)
+            return percent(value if abs(value) > _ROUNDING else 0)
         return count(value) if abs(value) >= 100 else significant(value)
 
 

@@ -10,8 +10,8 @@ COLOURS = {
     "ink": "#1C2530",
     "muted": "#55606D",
     "grid": "#E6E9ED",
-    "highlight": "#E69F00",
-    "threshold": "#00A6C8",
+    "highlight": "#6B0F1A",
+    "threshold": "#0033A0",
 }
 COMPARTMENTS = {
     "S": "#56B4E9",
@@ -23,9 +23,9 @@ COMPARTMENTS = {
 }
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Noto Sans', sans-serif"
 
-BENEFIT_SCALE = ("#FFFFE5", "#D9F0A3", "#78C679", "#238443", "#004529")
-BURDEN_SCALE = ("#FFF3DF", "#FDD49E", "#FC8D59", "#C65200", "#662506")
-CHANCE_SCALE = ("#EFE6F4", "#CDB5DE", "#A078C2", "#7B3294", "#3F0B57")
+BENEFIT_SCALE = ("#FFFFE5", "#E3F4B0", "#B2DF8E", "#74C476", "#37A05A")
+BURDEN_SCALE = ("#FFF3DF", "#FDD49E", "#FC8D59", "#E8692F", "#C65200")
+CHANCE_SCALE = ("#EFE6F4", "#DBC7E8", "#C3A2DA", "#AC7FCB", "#955DBA")
 NEUTRAL_SCALE = ("#E6F1F8", "#B3D4EA", "#6BAED6", "#2171B5", "#08306B")
 SPLIT_SCALE = (COLOURS["vaccine"], "#F2F0E6", COLOURS["treatment"])
 SERIES = ("#332288", "#CC6677", "#117733", "#AA4499", "#88730B", "#2F8F9D")

@@ -116,7 +116,12 @@ def html_table(rows: Sequence[Sequence[Any]]) -> Component:
     """The first row and the first column are headings."""
     head, *rest = rows
     body = [
-        html.Tr([html.Th(typeset(label), scope="row"), *(html.Td(cell) for cell in cells)])
+        html.Tr(
+            [
+                html.Th(typeset(label), scope="row"),
+                *(html.Td(typeset(cell) if isinstance(cell, str) else cell) for cell in cells),
+            ]
+        )
         for label, *cells in rest
     ]
     heading = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in head]))

@@ -1,5 +1,5 @@
 """The pages, in the order of the menu."""
 
-from doselim.web.pages import explore, maps
+from doselim.web.pages import explore, learn, maps
 
-PAGES = {page.key: page for page in (explore.PAGE, maps.PAGE)}
+PAGES = {page.key: page for page in (explore.PAGE, maps.PAGE, learn.PAGE)}

@@ -106,9 +106,7 @@ def _ask(form: Form, visit: Visit) -> Question:
     if "chain" in cells and not form.toggle(
         "fixed", _("The scenario's number of runs in every cell")
     ):
-        precision = form.number(
-            "precision", PRECISION, paper_figures.PAPERS_PRECISION, slider=False
-        )
+        precision = form.number("precision", PRECISION, figure.live_precision, slider=False)
     picked = form.hidden("picked", _checked_pick)
     if picked and (picked[0] >= len(panels) or picked[1] != [one.axis for one in ranges]):
         picked = None
@@ -132,11 +130,14 @@ def _pick(index: int, editor: Editor, point: Any) -> None:
         editor.choose({**editor.visit.form.chosen, "picked": pick})
 
 
+def _unpick(editor: Editor, _value: Any) -> None:
+    editor.choose({k: v for k, v in editor.visit.form.chosen.items() if k != "picked"})
+
+
 def _show_figure(editor: Editor, key: Any) -> None:
     figure = FIGURES.get(str(key))
     editor.choose({"figure": key} if figure else {})
     if figure:
-        # Reset still brings back the scenario that the visitor came with.
         editor.set_scenario(figure.scenario.put("ensemble", editor.visit.scenario.ensemble))
 
 
@@ -209,7 +210,8 @@ def _picked_story(visit: Visit) -> list[Component]:
         html.Li(typeset(in_context(axis_title(name, setting), setting.show(float(f"{value:.4g}")))))
         for name, setting, value in zip(grid.names, grid.placer.settings, point, strict=True)
     ]
-    told: list[Component] = [html.H2(_("The cell that you clicked")), html.Ul(place)]
+    head = [html.H2(_("The cell that you clicked")), ActionButton(_("Close"), action="unpick")]
+    told: list[Component] = [html.Div(head, className="card-head"), html.Ul(place)]
     try:
         run = simulate(_picked_scenario(visit))
     except InputError as error:
@@ -254,8 +256,7 @@ def _layout() -> Component:
         [
             MENU.layout(),
             html.Div(forms, className="toolbar"),
-            row(PANELS, "cards flow"),
-            row(PICKED, "dock"),
+            html.Div([row(PANELS, "cards flow"), row(PICKED, "dock")], className="docked"),
         ],
         className="stack",
     )
@@ -270,6 +271,7 @@ PAGE = Page(
     _ask,
     actions={
         "figure": _show_figure,
+        "unpick": _unpick,
         **{f"pick-{i}": partial(_pick, i) for i in range(_MOST_PANELS)},
     },
 )

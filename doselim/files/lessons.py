@@ -1,0 +1,176 @@
+"""Lessons, which are TOML files. Their answers and figures come from the model, never the file."""
+
+import json
+import math
+import os
+import string
+import tomllib
+from collections.abc import Iterator, Mapping
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, ValidationError, model_validator
+
+from doselim.analysis.axes import DERIVED_AXES, Axes, axes_of, position
+from doselim.analysis.ensemble import Ensemble, simulate_ensemble
+from doselim.analysis.grid import BEST_OUTCOMES, CHAIN_OUTCOMES
+from doselim.analysis.outcomes import OUTCOMES, Solved
+from doselim.analysis.splits import best_splits
+from doselim.engine.workers import Effort, shared_workers
+from doselim.i18n import _
+from doselim.model.errors import InputError, quote, suggest
+from doselim.model.scenario import Scenario
+from doselim.model.section import Section
+
+OTHER = "other."
+"""An axis or an outcome with this prefix is of the lesson's second scenario."""
+BUILT_IN = Path(__file__).parent.parent / "lessons"
+
+Values = dict[str, float]
+
+
+class Bounds(Section):
+    above: float = -math.inf
+    below: float = math.inf
+
+    def holds(self, value: float) -> bool:
+        return self.above < value <= self.below
+
+
+class Figure(Section):
+    outcome: str
+    at: Values = {}  # noqa: RUF012
+
+
+class Claim(Figure, Bounds):
+    """Something that the lesson's words rest on."""
+
+
+class Answer(Bounds):
+    text: str
+
+
+class Prediction(Figure):
+    question: str
+    answers: Annotated[list[Answer], Field(min_length=2)]
+
+
+class Task(Section):
+    text: str
+    goals: list[Claim]
+    solution: Values
+
+
+class LessonSlider(Section):
+    axis: str
+    low: float
+    high: float
+    step: Annotated[float, Field(gt=0)]
+
+
+class Lesson(Section):
+    title: str
+    intro: str
+    explanation: str
+    scenario: Scenario
+    other: Scenario | None = None
+    sliders: Annotated[list[LessonSlider], Field(min_length=1, max_length=3)]
+    show: list[str]
+    charts: Annotated[
+        tuple[Literal["new-cases", "other-new-cases", "stocks", "log-prevalence", "fan"], ...],
+        Field(min_length=1, max_length=2),
+    ] = ("new-cases",)
+    prediction: Prediction
+    task: Task
+    figures: dict[str, Figure] = {}  # noqa: RUF012
+    claims: list[Claim] = []  # noqa: RUF012
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        figures = [*self.figures.values(), *self.claims, *self.task.goals, self.prediction]
+        for slider in self.sliders:
+            for end in (slider.low, slider.high):
+                self.placed({slider.axis: end}, slider.axis)
+        for figure in (*figures, *(Figure(outcome=name) for name in self.show)):
+            scenario, name = self.placed(figure.at, figure.outcome)
+            known = [*OUTCOMES, *CHAIN_OUTCOMES, *BEST_OUTCOMES, *axes_of(scenario)]
+            if name not in known:
+                sentence = _("{name} is not an outcome. {hint}")
+                raise InputError(sentence.format(name=quote(name), hint=suggest(name, known)))
+        for text in (self.explanation, self.prediction.question):
+            if missing := placeholders(text) - self.figures.keys():
+                raise InputError(
+                    _("There is no figure named {name}.").format(name=quote(min(missing)))
+                )
+        return self
+
+    def placed(self, values: Mapping[str, float], name: str = "") -> tuple[Scenario, str]:
+        """The scenario that a name is of, at these values, and the name without its prefix."""
+        is_other = name.startswith(OTHER)
+        scenario = self.other if is_other else self.scenario
+        if scenario is None:
+            raise InputError(_("{name} needs an [other] scenario.").format(name=quote(name)))
+        own = {
+            x.removeprefix(OTHER): v for x, v in values.items() if x.startswith(OTHER) == is_other
+        }
+        return Axes(scenario, list(own)).place(own.values()), name.removeprefix(OTHER)
+
+    def value(self, outcome: str, at: Mapping[str, float]) -> float:
+        scenario, name = self.placed(at, outcome)
+        if name in CHAIN_OUTCOMES:
+            found = ensemble_of(scenario).summary()[name]
+            return math.nan if found is None else float(found)
+        if name in BEST_OUTCOMES:
+            best = best_splits(
+                Axes(scenario, ["budget"]), np.array([[position(scenario)["budget"]]])
+            )
+            return float(best[BEST_OUTCOMES.index(name)][0])
+        if name in OUTCOMES:
+            return float(OUTCOMES[name](Solved(scenario))[0])
+        return float(position(scenario)[name] if name in DERIVED_AXES else scenario.get(name))
+
+    def right_answer(self) -> int | None:
+        found = self.value(self.prediction.outcome, self.prediction.at)
+        return next((i for i, x in enumerate(self.prediction.answers) if x.holds(found)), None)
+
+    def is_solved(self, at: Mapping[str, float]) -> bool:
+        return all(goal.holds(self.value(goal.outcome, at)) for goal in self.task.goals)
+
+    def texts(self) -> Iterator[str]:
+        yield from (self.title, self.intro, self.prediction.question)
+        yield from (answer.text for answer in self.prediction.answers)
+        yield from (self.task.text, self.explanation)
+        yield from (x.name for x in (self.scenario, self.other) if x and x.name)
+
+
+def placeholders(text: str) -> set[str]:
+    return {name for _text, name, *_rest in string.Formatter().parse(text) if name is not None}
+
+
+@lru_cache(maxsize=256)
+def ensemble_of(scenario: Scenario) -> Ensemble:
+    return simulate_ensemble(scenario, Effort(shared_workers()))
+
+
+def read_lesson(path: Path) -> Lesson:
+    try:
+        content = path.read_bytes()
+        return Lesson.model_validate(tomllib.loads(content.decode(json.detect_encoding(content))))
+    except ValidationError as error:
+        first = error.errors()[0]
+        place, cause = ".".join(map(str, first["loc"])), first.get("ctx", {}).get("error")
+        raise InputError(f"{place}: {cause or first['msg']}".strip(": "), str(path)) from None
+    except (OSError, ValueError) as error:
+        raise InputError(str(error), str(path)) from None
+
+
+@cache
+def lessons() -> dict[str, Lesson]:
+    """By file name: those that come with doselim, then the teacher's own."""
+    own = os.environ.get("DOSELIM_LESSONS_DIR")
+    if own and not Path(own).is_dir():
+        raise InputError(_("{path} is not a folder.").format(path=own), "DOSELIM_LESSONS_DIR")
+    folders = [BUILT_IN, *([Path(own)] if own else [])]
+    return {path.stem: read_lesson(path) for x in folders for path in sorted(x.glob("*.toml"))}

@@ -1,0 +1,209 @@
+"""A sweep over two axes."""
+
+import html
+import math
+import textwrap
+from collections.abc import Sequence
+
+import numpy as np
+
+from doselim.analysis.points import outcomes_at
+from doselim.analysis.sweeps import Sweep
+from doselim.files.exports import sweep_columns
+from doselim.formatting import count, percent
+from doselim.i18n import _
+from doselim.model.closed_forms import Floats
+from doselim.views.figure import (
+    Chart,
+    Json,
+    array,
+    message,
+    round_up,
+)
+from doselim.views.map_parts import (
+    grid_axes,
+    logarithms,
+    number_format,
+    sweep_caption,
+)
+from doselim.views.measures import MEASURES, WITH_CONTOURS, Measure, axis_title, plain
+from doselim.views.palette import COLOURS, HARM, INVALID
+from doselim.views.wording import interval
+
+
+def heatmap(sweep: Sweep, mark: Sequence[float], *, smooth: bool = False) -> Chart:
+    grid, measure = sweep.grid, MEASURES[sweep.grid.outcome]
+    x, y = (np.array(values) for _name, values in grid.axes)
+    cells, values = {"x": array(x), "y": array(y)}, sweep.values
+    shown = logarithms(values) if measure.log else values
+    x_axis, y_axis = grid_axes(grid, pad=not smooth)
+    hover = _hover(sweep)
+    traces = _blanks(sweep, shown, cells, hover)
+    if np.isfinite(shown).any():
+        colours = {
+            "type": "heatmap",
+            **cells,
+            "z": array(shown),
+            **_colours(measure, shown),
+            **hover,
+        }
+        traces += [colours | {"zsmooth": "best" if smooth else False}]
+    if min(values.shape) > 1:
+        traces += _contours(sweep, cells)
+    if x.min() <= mark[0] <= x.max() and y.min() <= mark[1] <= y.max():
+        traces.append(mark_at(mark[0], mark[1]))
+    nothing = not np.isfinite(shown).any() and not sweep.unsettled and not sweep.invalid
+    layout = {
+        "xaxis": x_axis,
+        "yaxis": y_axis,
+        "hovermode": "closest",
+        "showlegend": True,
+        "annotations": [message(_(measure.blank))] if nothing else [],
+    }
+    return Chart(traces, layout, sweep_caption(sweep), lambda: sweep_columns(sweep))
+
+
+def _colours(measure: Measure, shown: Floats) -> Json:
+    low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
+    bar: Json = {
+        "thickness": 12,
+        "outlinewidth": 0,
+        "tickformat": ".0%" if measure.share else ",.3~r",
+    }
+    if measure.log:
+        low, high = math.floor(low), math.floor(high) + 1
+        powers = list(range(high, low - 1, -math.ceil((high - low) / 6)))
+        bar |= {"tickvals": powers, "ticktext": [measure.show(10.0**power) for power in powers]}
+    elif measure.share:
+        low, high = -min(round_up(-low), 1) if low < -0.005 else 0.0, 1.0
+    elif high <= low:
+        high = low + 1
+    # Doses that add cases get another hue.
+    zero = -low / (high - low) if low < 0 < high and not measure.log else 0.0
+    stops = np.linspace(zero, 1, len(measure.scale)).tolist()
+    scale = [[0, HARM]] * (zero > 0) + [list(x) for x in zip(stops, measure.scale, strict=True)]
+    return {"zmin": low, "zmax": high, "colorscale": scale, "colorbar": bar}
+
+
+def _hover(sweep: Sweep) -> Json:
+    grid, measure = sweep.grid, MEASURES[sweep.grid.outcome]
+    rows = [
+        f"{plain(axis_title(name, setting))}: %{{{letter}:{number_format(setting)}}}"
+        for letter, name, setting in zip("xy", grid.names, grid.placer.settings, strict=False)
+    ]
+    value = f"{plain(measure.title)}: %{{customdata:{measure.tooltip_format}}}"
+    hover: Json = {"customdata": array(sweep.values), "hoverongaps": False}
+    if grid.family == "chain":
+        notes = np.vectorize(_runs_note, otypes=[object])(
+            sweep.runs, *np.nan_to_num(sweep.intervals)
+        )
+        hover["text"], value = notes.tolist(), value + "<br>%{text}"
+    return hover | {"hovertemplate": "<br>".join([*rows, value]) + "<extra></extra>"}
+
+
+def _runs_note(runs: float, low: float, high: float) -> str:
+    if not runs:
+        return _("An estimate; no runs yet")
+    sentence = _("Runs: {runs}<br>Chance of elimination, {interval}")
+    return sentence.format(runs=count(runs), interval=interval(low, high).replace("<", "&lt;"))
+
+
+def _blanks(sweep: Sweep, shown: Floats, cells: Json, hover: Json) -> list[Json]:
+    """Cells with no value, which say why in the legend and when they are pointed at."""
+    invalid, reasons = np.zeros(shown.shape, bool), np.full(shown.shape, "", object)
+    for index, reason in sweep.invalid.items():
+        invalid[index], reasons[index] = True, _wrapped(reason)
+    label = _(MEASURES[sweep.grid.outcome].blank)
+    empty = np.isnan(shown) & ~invalid & bool(label)
+    place = "<br>".join(hover["hovertemplate"].split("<br>")[:2])
+    traces = []
+    for chosen, name, colour, why in (
+        (invalid, _("Not a valid scenario"), INVALID, {"text": reasons.tolist()}),
+        (empty, label, "#FFFFFF", {}),
+    ):
+        if chosen.any():
+            flat = {
+                "colorscale": [[0, colour], [1, colour]],
+                "showscale": False,
+                "zmin": 0,
+                "zmax": 1,
+            }
+            tooltip = f"{place}<br>{'%{text}' if why else name}<extra></extra>"
+            area = {"type": "heatmap", **cells, "z": array(np.where(chosen, 1.0, np.nan)), **flat}
+            traces.append(area | why | {"hoverongaps": False, "hovertemplate": tooltip})
+            traces.append(swatch(name, colour))
+    return traces
+
+
+def _wrapped(text: str) -> str:
+    return "<br>".join(textwrap.wrap(html.escape(text, quote=False), 50))
+
+
+def swatch(name: str, colour: str) -> Json:
+    """An entry in the legend, and nothing on the chart."""
+    marker = {
+        "symbol": "square",
+        "size": 12,
+        "color": colour,
+        "line": {"color": COLOURS["baseline"], "width": 1},
+    }
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [None],
+        "y": [None],
+        "name": name,
+        "marker": marker,
+    }
+
+
+def _contours(sweep: Sweep, cells: Json) -> list[Json]:
+    grid, levels = sweep.grid, []
+    if grid.outcome in WITH_CONTOURS:
+        levels += [
+            (sweep.values, level, percent(level), colour, dash)
+            for level, colour, dash in (
+                (0.75, COLOURS["ink"], "dot"),
+                (0.9, COLOURS["highlight"], "solid"),
+            )
+        ]
+    if grid.family != "best":
+        number = "rv_long_run" if grid.outcome == "rv_long_run" else "rv"
+        numbers = outcomes_at(grid.placer, grid.points, [number]).reshape(grid.shape)
+        levels.append((numbers, 1.0, plain("R_v = 1"), COLOURS["threshold"], "dash"))
+    return [
+        {
+            "type": "contour",
+            **cells,
+            "z": array(values),
+            "name": name,
+            "contours": {
+                "coloring": "none",
+                "start": level,
+                "end": level,
+                "size": 1,
+                "showlabels": level < 1,
+                "labelformat": ".0%",
+                "labelfont": {"color": colour, "size": 12},
+            },
+            "line": {"color": colour, "width": 2, "dash": dash},
+            "showlegend": True,
+            "showscale": False,
+            "hoverinfo": "skip",
+        }
+        for values, level, name, colour, dash in levels
+        if (values < level).any() and (values > level).any()
+    ]
+
+
+def mark_at(x: float, y: float) -> Json:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [x],
+        "y": [y],
+        "name": _("You are here"),
+        "marker": {"size": 13, "color": "white", "line": {"color": COLOURS["ink"], "width": 3}},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }

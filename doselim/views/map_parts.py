@@ -1,0 +1,94 @@
+"""What heatmaps and line charts of a sweep share: axes, the mark and the caption."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from doselim.analysis.axes import DERIVED_AXES, position
+from doselim.analysis.grid import Grid
+from doselim.analysis.sweeps import Sweep
+from doselim.formatting import count, exact_percent
+from doselim.i18n import _
+from doselim.model.closed_forms import Floats
+from doselim.model.settings import Setting
+from doselim.views.figure import (
+    Json,
+    axis,
+    log_axis,
+)
+from doselim.views.measures import MEASURES, axis_title, plain
+from doselim.views.wording import HYBRID_NOTE
+
+LOWEST_SHOWN = 1e-12
+"""On a log scale, where smaller values would squeeze out the rest."""
+
+
+def here(grid: Grid) -> list[float]:
+    """Where the scenario itself lies. Infinite on an axis on which it is "for ever"."""
+    derived = position(grid.scenario)
+    at = (derived[x] if x in DERIVED_AXES else grid.scenario.get(x) for x in grid.names)
+    return [math.inf if value is None else value for value in at]
+
+
+def setting_axis(path: str, setting: Setting, values: Sequence[float], pad: bool = False) -> Json:
+    """Logarithmic if the values are so spaced. With `pad`, the cells at each end show whole."""
+    low, high, title = min(values), max(values), plain(axis_title(path, setting))
+    style: Json = {"ticks": "outside", "showgrid": False, "zeroline": False}
+    style |= {"tickformat": ",.3~%"} if setting.share else {}
+    if low > 0 and len(values) > 2 and _unevenness(np.log(values)) < _unevenness(np.array(values)):
+        margin = (high / low) ** (pad / 2 / (len(values) - 1))
+        return log_axis(title, low / margin, high * margin, **style)
+    margin = pad / 2 * (high - low) / (len(values) - 1) if high > low else abs(high) / 10 or 0.5
+    return axis(title, low - margin, high + margin, **style)
+
+
+def _unevenness(values: Floats) -> float:
+    steps = np.diff(np.sort(values))
+    return float(steps.max() / steps.mean()) if steps.any() else 1.0
+
+
+def number_format(setting: Setting) -> str:
+    return ",.3~p" if setting.share else ",.4~r"
+
+
+def grid_axes(grid: Grid, pad: bool = False) -> list[Json]:
+    pairs = zip(grid.axes, grid.placer.settings, strict=True)
+    return [setting_axis(name, setting, values, pad) for (name, values), setting in pairs]
+
+
+def logarithms(values: Floats) -> Floats:
+    return np.log10(np.where(values > 0, np.maximum(values, LOWEST_SHOWN), np.nan))
+
+
+def sweep_caption(sweep: Sweep) -> str:
+    grid, values, said = sweep.grid, sweep.values, []
+    measure, cells = MEASURES[grid.outcome], {"cells": count(sweep.unsettled)}
+    if grid.family == "chain":
+        runs = sweep.runs[sweep.runs > 0]
+        if sweep.unsettled and len(runs) < sweep.state["valid"].sum():
+            said.append(_("An estimate by a branching process, which random runs are replacing."))
+        elif sweep.unsettled:
+            said.append(_("Not final. Cells that need more runs: {cells}.").format(**cells))
+        elif grid.precision and len(runs):
+            sentence = _("From {fewest} to {most} runs a cell put each chance within ±{precision}.")
+            amounts = {"fewest": count(runs.min()), "most": count(runs.max())}
+            said.append(sentence.format(**amounts, precision=exact_percent(grid.precision)))
+        elif len(runs):
+            said.append(_("Random runs in each cell: {runs}.").format(runs=count(runs.max())))
+        if sweep.state["hybrid"].any():
+            said.append(_(HYBRID_NOTE))
+    elif sweep.unsettled:
+        said.append(_("A coarse picture. Cells still to solve: {cells}.").format(**cells))
+    if np.isfinite(values).any() and not sweep.unsettled:
+        low, high = measure.show(np.nanmin(values)), measure.show(np.nanmax(values))
+        said.insert(0, _("From {low} to {high}.").format(low=low, high=high))
+    if measure.log and (values < LOWEST_SHOWN).any():
+        said.append(
+            _("Anything under {floor} is drawn as that.").format(floor=measure.show(LOWEST_SHOWN))
+        )
+    if sweep.invalid:
+        said.append(
+            _("Blank where not valid: {reason}").format(reason=next(iter(sweep.invalid.values())))
+        )
+    return " ".join(said)

@@ -1,0 +1,88 @@
+"""The Learn page: how does this model work?"""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from doselim.files.lessons import lessons
+from doselim.i18n import N_, _
+from doselim.views.diagram import diagram
+from doselim.views.formulas import equations
+from doselim.views.glossary import glossary
+from doselim.web.components import ActionButton, aria, typeset
+from doselim.web.page import Page
+from doselim.web.pages import lesson
+from doselim.web.slots import Absent, Slot, TextSlot, html_table
+from doselim.web.visit import Visit
+
+
+def _menu(visit: Visit) -> Component:
+    current = visit.question.key if visit.question else ""
+    titles = {key: f"{i}. {_(one.title)}" for i, (key, one) in enumerate(lessons().items(), 1)}
+    buttons = [
+        ActionButton(html.Span(typeset(title)), action="lesson", value=key, pressed=key == current)
+        for key, title in {"": _("The model"), **titles}.items()
+    ]
+    return html.Div(buttons, className="chips", role="group", **aria(label=_("Lessons")))
+
+
+def _diagram(visit: Visit) -> Any:
+    words = {
+        "title": _("Flow diagram"),
+        "time": _("Time"),
+        "play": _("Play"),
+        "pause": _("Pause"),
+        "day": _("Day {day}").format(day="{}"),
+        "perDay": _("{count} a day").format(count="{}"),
+        "shut": _("stopped"),
+        "unlimited": "∞",
+        "hint": _(
+            "Point at an arrow for its formula. Each box fills against its own highest level."
+        ),
+    }
+    props = {**diagram(visit.simulation), "words": words}
+    return {"namespace": "doselim", "type": "FlowDiagram", "props": props}
+
+
+def _equations(_visit: Visit) -> list[Any]:
+    note = _(
+        "A prime marks a change per day. The rates p, v and g fall to zero as their stock empties, "
+        "and each shipment adds to a stock at once."
+    )
+    return [*(html.Div(line, className="equation") for line in equations()), html.P(note)]
+
+
+def _sheet(name: str, title: str, content: Callable[[Visit], Any]) -> Slot:
+    def outside_lessons(visit: Visit) -> list[Any]:
+        if visit.question:
+            raise Absent
+        return [html.H2(_(title)), html.Div(content(visit))]
+
+    return TextSlot(name, outside_lessons, className=f"sheet {name}", optional=True)
+
+
+MENU = TextSlot("lessons", _menu)
+MODEL = (
+    _sheet("flows", N_("How people and doses move in your scenario"), _diagram),
+    _sheet("equations", N_("The equations"), _equations),
+    _sheet("glossary", N_("Glossary"), lambda visit: html_table(glossary(visit.scenario))),
+)
+
+
+def _layout() -> Component:
+    return html.Div(
+        [MENU.layout(), *(x.layout() for x in MODEL), lesson.layout()], className="stack"
+    )
+
+
+PAGE = Page(
+    "learn",
+    N_("Learn"),
+    N_("How does this model work?"),
+    _layout,
+    (MENU, *MODEL, *lesson.SLOTS),
+    lesson.ask,
+    lesson.ACTIONS,
+)

@@ -1,0 +1,197 @@
+"""One lesson on the Learn page: predict, try, check, explain."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from doselim.analysis.axes import axes_of
+from doselim.analysis.grid import CHAIN_OUTCOMES
+from doselim.analysis.simulation import simulate
+from doselim.files.lessons import OTHER, Lesson, ensemble_of, lessons, placeholders
+from doselim.files.link import to_link
+from doselim.i18n import N_, _
+from doselim.model.settings import linear
+from doselim.views import chance_charts, series_charts
+from doselim.views.figure import Chart
+from doselim.views.measures import MEASURES
+from doselim.views.rebound_chart import log_prevalence
+from doselim.views.wording import interval
+from doselim.web.components import ActionButton, FormView, aria, typeset
+from doselim.web.editing import Action, Editor
+from doselim.web.forms import Form
+from doselim.web.slots import Absent, ChartSlot, TextSlot
+from doselim.web.visit import Visit
+
+_FEED = "lesson"
+"""For what may need random runs."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    key: str
+    lesson: Lesson
+    guess: int | None
+    values: dict[str, float]
+    checked: bool
+
+
+def ask(form: Form, _visit: Visit) -> Attempt | None:
+    key = form.hidden("lesson", str, "")
+    if (lesson := lessons().get(key)) is None:
+        return None
+    guess = form.hidden(
+        "guess", lambda x: x if x in range(len(lesson.prediction.answers)) else None
+    )
+    values = {}
+    for slider in lesson.sliders if guess is not None else ():
+        scenario, name = lesson.placed({}, slider.axis)
+        limits = {
+            "valid": (slider.low, slider.high),
+            "slider": linear(slider.low, slider.high, slider.step),
+        }
+        setting = replace(axes_of(scenario)[name], **limits, forever=False)  # type: ignore[arg-type]
+        values[slider.axis] = form.number(
+            slider.axis, setting, round(lesson.value(slider.axis, {}), 9)
+        )
+    return Attempt(
+        key,
+        lesson,
+        guess if guess is None else int(guess),
+        values,
+        form.hidden("checked", bool, False),
+    )
+
+
+def _attempt(visit: Visit) -> Attempt:
+    if visit.question is None:
+        raise Absent
+    attempt: Attempt = visit.question
+    return attempt
+
+
+def _shown(lesson: Lesson, outcome: str, at: dict[str, float]) -> str:
+    value, (scenario, name) = lesson.value(outcome, at), lesson.placed(at, outcome)
+    if math.isnan(value):
+        return "–"
+    return MEASURES[name].show(value) if name in MEASURES else axes_of(scenario)[name].show(value)
+
+
+def told(lesson: Lesson, text: str) -> str:
+    """In the visitor's language, with the model's own numbers."""
+    figures = {name: lesson.figures[name] for name in placeholders(text)}
+    return _(text).format(**{name: _shown(lesson, x.outcome, x.at) for name, x in figures.items()})
+
+
+def _words(visit: Visit) -> list[Component]:
+    attempt = _attempt(visit)
+    lesson = attempt.lesson
+    answers = [
+        ActionButton(
+            html.Span(typeset(_(answer.text))), action="guess", value=i, pressed=i == attempt.guess
+        )
+        for i, answer in enumerate(lesson.prediction.answers)
+    ]
+    parts = [
+        html.H2(typeset(_(lesson.title))),
+        html.P(typeset(_(lesson.intro))),
+        html.H3(_("1. Predict")),
+        html.P(typeset(told(lesson, lesson.prediction.question))),
+        html.Div(answers, className="actions", role="group", **aria(label=_("Your prediction"))),
+    ]
+    if attempt.guess is not None:
+        parts += [html.H3(_("2. Try it")), html.P(typeset(_(lesson.task.text)))]
+    return parts
+
+
+def _verdict(visit: Visit) -> list[Component]:
+    attempt = _attempt(visit)
+    lesson = attempt.lesson
+    if attempt.guess is None:
+        raise Absent
+    solved = lesson.is_solved(attempt.values)
+    status = _("✓ That meets the task.") if solved else _("The task is not met yet.")
+    parts: list[Component] = [html.P(status, className="done" * solved, role="status")]
+    if not attempt.checked:
+        check = ActionButton(_("3. Check my prediction"), action="check", className="primary")
+        return [*parts, html.Div(check, className="actions")]
+    right = lesson.right_answer()
+    if right == attempt.guess:
+        verdict = _("Your prediction was right.")
+    elif right is None:
+        verdict = _("None of the answers matches the model.")
+    else:
+        verdict = _("The model's answer: “{answer}”.").format(
+            answer=_(lesson.prediction.answers[right].text)
+        )
+    link = to_link(lesson.placed(attempt.values)[0].put("name", ""))
+    onwards = [ActionButton(_("Open in Explore"), action="explore", value=link)]
+    keys = list(lessons())
+    for key in keys[keys.index(attempt.key) + 1 :][:1]:
+        onwards.insert(
+            0, ActionButton(_("Next lesson"), action="lesson", value=key, className="primary")
+        )
+    explanation = html.P(typeset(told(lesson, lesson.explanation)))
+    return [*parts, html.H3(typeset(verdict)), explanation, html.Div(onwards, className="actions")]
+
+
+def _readings(visit: Visit) -> Component:
+    attempt, tiles = _attempt(visit), []
+    for outcome in attempt.lesson.show:
+        scenario, name = attempt.lesson.placed(attempt.values, outcome)
+        label = MEASURES[name].title if name in MEASURES else _(axes_of(scenario)[name].label)
+        detail = _(scenario.name)
+        if name == CHAIN_OUTCOMES[0]:
+            detail = interval(*ensemble_of(scenario).summary()["extinction_interval"])
+        value = _shown(attempt.lesson, outcome, attempt.values)
+        lines = zip((typeset(label), value, detail), ("label", "value", "detail"), strict=True)
+        tiles.append(
+            html.Div([html.Div(x, className=style) for x, style in lines], className="tile")
+        )
+    return html.Div(tiles, className="readings")
+
+
+def _chart(index: int, visit: Visit) -> Chart:
+    attempt = _attempt(visit)
+    if index >= len(attempt.lesson.charts):
+        raise Absent
+    kind = attempt.lesson.charts[index]
+    scenario, _name = attempt.lesson.placed(attempt.values, OTHER * kind.startswith("other"))
+    run = simulate(scenario)
+    if kind == "fan":
+        chart, title = chance_charts.fan(run, ensemble_of(scenario)), _("Random runs")
+    elif kind == "log-prevalence":
+        chart, title = log_prevalence(run), _("The equations, on a log scale")
+    elif kind == "stocks":
+        chart, title = series_charts.stocks(run), _("Doses in stock")
+    else:
+        chart, title = series_charts.new_cases(run), _("New cases a day, against no doses")
+    return replace(chart, title=_(scenario.name) or title)
+
+
+def _choose(name: str, editor: Editor, value: Any) -> None:
+    editor.choose({**editor.visit.form.chosen, name: True if value is None else value})
+
+
+WORDS = TextSlot("lesson", _words, className="sheet", optional=True)
+VERDICT = TextSlot("verdict", _verdict, className="sheet", optional=True, feed=_FEED)
+READINGS = TextSlot("readings", _readings, optional=True, feed=_FEED)
+CHARTS = (
+    ChartSlot("lesson-chart", N_("Chart"), partial(_chart, 0), optional=True),
+    ChartSlot("second-lesson-chart", N_("Chart"), partial(_chart, 1), optional=True, feed=_FEED),
+)
+SLOTS = (WORDS, VERDICT, READINGS, *CHARTS)
+ACTIONS: dict[str, Action] = {
+    "lesson": lambda editor, key: editor.choose({"lesson": key} if key else {}),
+    "guess": partial(_choose, "guess"),
+    "check": partial(_choose, "checked"),
+}
+
+
+def layout() -> Component:
+    charts = html.Div([slot.layout() for slot in (READINGS, *CHARTS)], className="lesson-charts")
+    sliders = FormView(group="learn", className="sheet")
+    return html.Div([WORDS.layout(), sliders, VERDICT.layout(), charts], className="lesson")
