@@ -2,12 +2,19 @@
 
 from collections.abc import Sequence
 
-from doselim.analysis.equilibria import Equilibrium
+import numpy as np
+
+from doselim.analysis.equilibria import Equilibrium, swing_days
+from doselim.analysis.regimes import Regime, regime_of
 from doselim.files.exports import Columns
-from doselim.formatting import count
-from doselim.i18n import _
+from doselim.formatting import count, significant
+from doselim.i18n import _, ngettext
 from doselim.model.flows import STATE, VARIABLES
+from doselim.model.scenario import DAYS_A_YEAR
 from doselim.views.figure import Table
+from doselim.views.wording import plural_count
+
+_LEADING = 3
 
 
 def stability(equilibrium: Equilibrium) -> str:
@@ -21,15 +28,16 @@ def kind(equilibrium: Equilibrium) -> str:
 
 
 def long_run(equilibria: Sequence[Equilibrium]) -> str:
-    stable = [one for one in equilibria if one.stable]
-    if not stable:
+    regime = regime_of(equilibria)
+    if regime == Regime.WAVES:
         return _("No steady state is stable: on this supply the disease keeps coming in waves.")
-    if len(stable) > 1:
+    if regime == Regime.EITHER:
         return _("More than one state is stable: where it ends depends on where it starts.")
-    if stable[0].kind == "endemic":
+    if regime == Regime.ENDEMIC:
+        ill = sum(one.state["I"] or 0 for one in equilibria if one.stable)
         sentence = _("The only stable state has the disease persisting, with {ill} ill at a time.")
-        return sentence.format(ill=count(stable[0].state["I"] or 0))
-    if len(equilibria) > 1:
+        return sentence.format(ill=count(ill))
+    if regime == Regime.UNSETTLED:
         return _("Only the disease-free state is stable, but a large outbreak may not reach it.")
     return _("On this supply the disease cannot persist: it dies out.")
 
@@ -46,3 +54,45 @@ def equilibria_table(equilibria: Sequence[Equilibrium]) -> Table:
         **{x: [one.state[x] for one in equilibria] for x in STATE},
     }
     return Table(table, long_run(equilibria), columns)
+
+
+def duration(days: float) -> str:
+    if days < 2 * DAYS_A_YEAR:
+        return ngettext("{count} day", "{count} days", plural_count(days)).format(count=count(days))
+    years = days / DAYS_A_YEAR
+    return ngettext("{count} year", "{count} years", plural_count(years)).format(count=count(years))
+
+
+def _if_disturbed(equilibrium: Equilibrium) -> str:
+    if not equilibrium.stable:
+        swings = equilibrium.eigenvalues[0].imag
+        return _("Swings ever wider") if swings else _("Moves away")
+    return _("Swings back") if swing_days(equilibrium.eigenvalues) else _("Comes back")
+
+
+def _eigenvalue(value: complex) -> str:
+    real = significant(value.real).replace("-", "−")
+    return f"{real} ± {significant(value.imag)}i" if value.imag else real
+
+
+def detailed_table(equilibria: Sequence[Equilibrium]) -> Table:
+    """With how each state answers a small disturbance."""
+    table = equilibria_table(equilibria)
+    periods = [swing_days(one.eigenvalues) for one in equilibria]
+    # A conjugate pair is one entry.
+    leading = np.array([x.eigenvalues[x.eigenvalues.imag >= 0][:_LEADING] for x in equilibria]).T
+    behaviour = [
+        [_("If slightly disturbed"), *map(_if_disturbed, equilibria)],
+        [_("Period of small swings"), *(duration(x) if x else _("no swings") for x in periods)],
+    ]
+    columns = {**table.columns, "period_days": periods}
+    rows = [*table.rows[:2], *behaviour, *table.rows[2:]]
+    for rank, values in enumerate(leading, 1):
+        rows.append([_("Eigenvalue {rank}, a day").format(rank=rank), *map(_eigenvalue, values)])
+        columns |= {f"eigenvalue_{rank}_real": values.real, f"eigenvalue_{rank}_imag": values.imag}
+    caption = _(
+        "The eigenvalues are the Jacobian's, largest real part first. A state is stable when every "
+        "real part is below zero. Where R_v is exactly 1 the first is zero, and the direction of "
+        "the endemic branch decides."
+    )
+    return Table(rows, caption, columns)

@@ -1,5 +1,5 @@
 """The pages, in the order of the menu."""
 
-from doselim.web.pages import explore, learn, maps
+from doselim.web.pages import explore, learn, long_run, maps
 
-PAGES = {page.key: page for page in (explore.PAGE, maps.PAGE, learn.PAGE)}
+PAGES = {module.PAGE.key: module.PAGE for module in (explore, maps, long_run, learn)}

@@ -1,0 +1,102 @@
+"""Which of the paper's results apply to a scenario, for a modeller."""
+
+from collections.abc import Sequence
+
+from doselim.analysis.equilibria import Equilibrium
+from doselim.analysis.paper_results import FULL_RATE, Standing, guarantee, quadratic, standing
+from doselim.formatting import count, exact_percent, percent, significant
+from doselim.i18n import N_, _
+from doselim.model.problem import Problem, problem_of
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import Scenario
+from doselim.views.wording import in_context
+
+_STANDINGS = {
+    "finite": N_("No supply lasts, so in the end none is given."),
+    "unlimited": N_("Unlimited, so it is given at constant rates."),
+    "ample": N_(
+        "Ample. At every equilibrium it is given at {share} of its full rates or more, so there "
+        "it acts as unlimited."
+    ),
+    "short": N_(
+        "Short. At one equilibrium or more it is given below its full rates, so it does not act "
+        "as unlimited."
+    ),
+}
+
+
+def paper_results(
+    scenario: Scenario, equilibria: Sequence[Equilibrium]
+) -> list[tuple[str, list[str]]]:
+    """Headings, each with its paragraphs."""
+    problem = problem_of(scenario)
+    standings = {product: standing(problem, equilibria, product) for product in PRODUCTS}
+    supplies = [
+        in_context(_(PRODUCTS[product]), _(_STANDINGS[kind]).format(share=exact_percent(FULL_RATE)))
+        for product, kind in standings.items()
+    ]
+    if set(standings.values()) == {"finite"}:
+        supplies = [
+            _(
+                "Neither product has a supply that lasts. The paper's result for finite doses "
+                "applies: the system ends as it would with no doses, and R_0 = {r0} governs it."
+            ).format(r0=significant(scenario.disease.r0))
+        ]
+    never_out = [
+        in_context(_(PRODUCTS[product]), _never_running_out(problem, product, kind))
+        for product, kind in standings.items()
+    ]
+    return [
+        (_("Finite, ample or short"), supplies),
+        (_("The quadratic and condition H1"), _constant_rates(problem, set(standings.values()))),
+        (_("The sufficient conditions for never running out"), never_out),
+    ]
+
+
+def _number(value: float) -> str:
+    return significant(value, 4).replace("-", "−")
+
+
+def _constant_rates(problem: Problem, standings: set[Standing]) -> list[str]:
+    found = quadratic(problem)
+    numbers = {name: _number(value) for name, value in found._asdict().items()}
+    if "short" in standings:
+        scope = _("The rates are not constant here. What follows would hold if supply were ample.")
+    elif "ample" in standings:
+        scope = _("The rates are all but constant at the equilibria, so these apply closely.")
+    else:
+        scope = _("The rates end up constant, so these apply exactly.")
+    roots = _(
+        "Each endemic state solves a_2 L² + a_1 L + a_0 = 0, with a_2 = {a2}, a_1 = {a1} and "
+        "a_0 = {a0}. R_v is {rv}."
+    )
+    if found.backward:
+        h1 = _(
+            "H1 holds: {h1_left} is above {h1_right}. Where it holds at R_v = 1, the bifurcation is backward."
+        )
+    else:
+        h1 = _("H1 does not hold: {h1_left} is not above {h1_right}.")
+    return [scope, roots.format(**numbers), h1.format(**numbers)]
+
+
+def _never_running_out(problem: Problem, product: str, kind: Standing) -> str:
+    if kind == "finite":
+        return _("Not met: there are no steady deliveries.")
+    if kind == "unlimited":
+        return _("Not needed: the supply is unlimited.")
+    found = guarantee(problem, product)
+    if not found.worst_demand:
+        return _("Met: no doses are given.")
+    if found.share >= FULL_RATE:
+        sentence = _(
+            "Met at the full rates. Deliveries outpace the worst demand, {demand} doses a day, "
+            "at any stock up to {floor}."
+        )
+    else:
+        sentence = _(
+            "Met only up to a stock of {floor}, where doses are given at {share} of the full "
+            "rates. The worst demand at the full rates is {demand} doses a day."
+        )
+    return sentence.format(
+        demand=count(found.worst_demand), floor=count(found.floor), share=percent(found.share)
+    )

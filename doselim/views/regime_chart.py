@@ -1,0 +1,73 @@
+"""The kind of long run, over two settings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from doselim.analysis.grid import Grid
+from doselim.analysis.regimes import Regime
+from doselim.files.exports import Columns
+from doselim.i18n import N_, _
+from doselim.model.closed_forms import Floats
+from doselim.views.figure import COMPACT_LEGEND, Chart, Json, array
+from doselim.views.maps import mark_at, setting_axis, swatch
+from doselim.views.measures import axis_title, plain
+from doselim.views.palette import BENEFIT_SCALE, BURDEN_SCALE, CHANCE_SCALE, INVALID, NEUTRAL_SCALE
+
+_LOOKS = {
+    Regime.DIES_OUT: (N_("Dies out"), BENEFIT_SCALE[1]),
+    Regime.ENDEMIC: (N_("Stays (endemic)"), BURDEN_SCALE[2]),
+    Regime.EITHER: (N_("Either, depending on the start"), CHANCE_SCALE[4]),
+    Regime.WAVES: (N_("Waves"), NEUTRAL_SCALE[3]),
+    Regime.UNSETTLED: (N_("Dies out if it starts small"), CHANCE_SCALE[1]),
+}
+
+
+def regime_chart(grid: Grid, regimes: Floats, here: Sequence[float]) -> Chart:
+    looks = [*(_LOOKS[regime] for regime in Regime), (N_("Not a valid scenario"), INVALID)]
+    codes = np.nan_to_num(regimes, nan=len(Regime)).astype(int)
+    x, y = (np.array(values) for _name, values in grid.axes)
+    axes, place = [], []
+    for letter, (name, values), setting in zip("xy", grid.axes, grid.placer.settings, strict=True):
+        axes.append(setting_axis(name, setting, values, pad=True))
+        number = ",.3~p" if setting.share else ",.4~r"
+        place.append(f"{plain(axis_title(name, setting))}: %{{{letter}:{number}}}")
+    names = np.array([_(name) for name, _colour in looks])
+    cells: Json = {
+        "type": "heatmap",
+        "name": _("Long run"),
+        "x": array(x),
+        "y": array(y),
+        "z": array(codes.astype(float)),
+        "zmin": 0,
+        "zmax": len(looks) - 1,
+        "colorscale": [[i / (len(looks) - 1), colour] for i, (_name, colour) in enumerate(looks)],
+        "showscale": False,
+        "text": names[codes].tolist(),
+        "hovertemplate": "<br>".join(["<b>%{text}</b>", *place]) + "<extra></extra>",
+    }
+    traces = [cells, *(swatch(str(names[code]), looks[code][1]) for code in np.unique(codes))]
+    said = [
+        _(
+            "Click a cell to make it the scenario. Cells are judged by which steady states are "
+            "stable, so waves that need a large push are not shown."
+        )
+    ]
+    if x[0] <= here[0] <= x[-1] and y[0] <= here[1] <= y[-1]:
+        traces.append(mark_at(*here))
+    else:
+        said.append(_("The current scenario lies off this map."))
+    layout = {
+        "xaxis": axes[0],
+        "yaxis": axes[1],
+        "hovermode": "closest",
+        "showlegend": True,
+        "legend": COMPACT_LEGEND | {"itemclick": False, "itemdoubleclick": False},
+    }
+
+    def columns() -> Columns:
+        keys = np.array([*(regime.name.lower() for regime in Regime), ""])
+        where = dict(zip(grid.names, grid.points.T, strict=True))
+        return {**where, "regime": keys[codes].ravel().tolist()}
+
+    return Chart(traces, layout, " ".join(said), columns)
