@@ -16,12 +16,33 @@
     );
   };
 
-  doselim.ActionButton = function ({ action, value, pressed, className, title, children }) {
+  doselim.ActionButton = function ({ action, value, pressed, className, title, label, children }) {
     const onClick = () => doselim.act(action, value);
-    return h("button", { type: "button", className, title, "aria-pressed": pressed, onClick }, children);
+    return h("button", { type: "button", className, title, "aria-pressed": pressed, "aria-label": label, onClick }, children);
   };
 
-  doselim.OpenButton = function ({ title, action, accept, mostBytes, children }) {
+  doselim.NameBox = function ({ text, label, action, value }) {
+    const [draft, setDraft] = React.useState(null);
+    const editing = doselim.useState((state) => Boolean(state.editing[action]));
+    React.useEffect(() => {
+      if (!editing) setDraft((now) => (now?.sent ? null : now));
+    }, [editing]);
+    const submit = () => {
+      if (!draft || draft.sent) return;
+      doselim.act(action, { value, name: draft.text });
+      setDraft({ ...draft, sent: true });
+    };
+    return h("input", {
+      type: "text",
+      value: draft?.text ?? text,
+      "aria-label": label,
+      onChange: ({ target }) => setDraft({ text: target.value }),
+      onBlur: submit,
+      onKeyDown: ({ key }) => (key === "Enter" ? submit() : key === "Escape" && setDraft(null)),
+    });
+  };
+
+  doselim.OpenButton = function ({ title, action, htmlAction, accept, mostBytes, children }) {
     const input = React.useRef(null);
     const onChange = ({ target }) => {
       const [file] = target.files;
@@ -29,7 +50,8 @@
       const reader = new FileReader();
       reader.onloadend = () => {
         const content = reader.result?.split(",")[1] ?? "";
-        if (action) doselim.act(action, { name: file.name, content });
+        const taker = (/\.html?$/i.test(file.name) && htmlAction) || action;
+        if (taker) doselim.act(taker, { name: file.name, content });
         else doselim.edit({ action: "file", path: file.name, value: content });
         target.value = ""; // so that the same file can be opened again
       };
@@ -44,13 +66,13 @@
     );
   };
 
-  doselim.ShareButton = function ({ title, help, tooLong, copyLabel, copiedLabel, closeLabel, children }) {
+  doselim.ShareButton = function ({ title, help, tooLong, copyLabel, copiedLabel, closeLabel, choices, fits = true, children }) {
     const dialog = React.useRef(null);
     const box = React.useRef(null);
     const [shown, setShown] = React.useState(false);
     const [copied, setCopied] = React.useState(false);
-    const address = doselim.useState(() => (shown ? doselim.address() : ""));
-    const shareable = doselim.useState((state) => state.shareable);
+    const address = doselim.useState(() => (shown ? doselim.address(choices) : ""));
+    const shareable = doselim.useState((state) => state.shareable) && fits;
     const open = () => {
       setShown(true);
       setCopied(false);

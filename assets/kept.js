@@ -11,7 +11,10 @@
   function withStorage({ lifetime }, use) {
     try {
       if (lifetime !== "page") use(lifetime === "tab" ? sessionStorage : localStorage);
-    } catch {}
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   function load(kept) {
@@ -33,10 +36,14 @@
     for (const kept of declared.filter(({ name }) => name in changed)) {
       values[kept.name] = changed[kept.name];
       changes += 1;
-      withStorage(kept, (storage) => {
-        storage.removeItem(PREFIX + kept.name);
+      const lasting = kept.lifetime === "browser";
+      const stored = withStorage(kept, (storage) => {
+        // If the new value does not fit, an old lasting one is better than none.
+        if (!lasting) storage.removeItem(PREFIX + kept.name);
         storage.setItem(PREFIX + kept.name, JSON.stringify(values[kept.name]));
       });
+      // Later, because the reply that brought the value is about to set the notice too.
+      if (lasting && !stored) setTimeout(() => doselim.update({ notice: doselim.words.unstored }));
     }
     return changes;
   };

@@ -6,13 +6,13 @@
   let pageKeys = [];
 
   // The scenario comes last, so that its checksum reveals an address that was cut off.
-  function fragment(page = doselim.state.page) {
-    const { choices, link } = doselim.state;
-    const parts = { page: page === pageKeys[0] ? "" : page, c: choices, s: link };
+  function fragment(page = doselim.state.page, choices = doselim.state.choices) {
+    const { present, link } = doselim.state;
+    const parts = { page: page === pageKeys[0] ? "" : page, present, c: choices, s: link };
     return `#${new URLSearchParams(Object.entries(parts).filter(([, value]) => value))}`;
   }
 
-  doselim.address = () => location.href.split("#")[0] + fragment();
+  doselim.address = (choices) => location.href.split("#")[0] + fragment(undefined, choices);
 
   // Browsers limit how often the address may be rewritten: Safari to 100 times in 30 seconds.
   let rememberTimer = 0;
@@ -31,8 +31,9 @@
     clearTimeout(rememberTimer);
     const parts = new URLSearchParams(location.hash.slice(1));
     const page = parts.get("page") ?? pageKeys[0];
-    doselim.update({ page: pageKeys.includes(page) ? page : pageKeys[0] });
-    if (!location.hash) return doselim.edit({ action: "example" });
+    doselim.update({ page: pageKeys.includes(page) ? page : pageKeys[0], present: parts.get("present") ?? "" });
+    // An address may ask only to present. Any other that lacks its scenario was cut off.
+    if (!location.hash || location.hash === "#present=1") return doselim.edit({ action: "example" });
     // After a reload, changes are still marked against the scenario that was first opened.
     const base = history.state?.base;
     doselim.edit({ action: "link", value: parts.get("s") ?? "", choices: parts.get("c") ?? "", base });

@@ -63,3 +63,8 @@ def scenario_file(scenario: Scenario) -> str:
 def file_stem(scenario: Scenario) -> str:
     """A name for downloads that is safe on any file system."""
     return re.sub(r"\W+", "-", scenario.name).strip("-")[:60] or "doselim"
+
+
+def printable(text: str) -> str:
+    """Without the control characters that XML, and so SVG and workbooks, cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)

@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 
 from doselim.i18n import _
 from doselim.model.settings import Setting
+from doselim.views.key_figures import KeyFigure
 from doselim.views.wording import in_context
 
 _SUBSCRIPT = re.compile(r"(?<=\w)_([A-Za-z0-9]+)")
@@ -54,6 +55,18 @@ class ActionButton(_Own):
     """Runs an `action` with a `value`."""
 
 
+class NameBox(_Own):
+    """A box of text that gives its `value` and the typed `name` to an `action`."""
+
+
+class Presentable(_Own):
+    """Shows its first two children, the panel and the results, or the third while presenting."""
+
+
+class PresentButton(_Own):
+    """Starts presenting."""
+
+
 class ExamplePicker(_Own):
     """The list of examples, and the button that undoes all changes."""
 
@@ -75,15 +88,31 @@ class Notices(_Own):
 
 
 class OpenButton(_Own):
-    """Opens a scenario file, or gives a file's `name` and `content` to an `action`."""
+    """Opens a scenario file, or gives a file's `name` and `content` to an `action`.
+
+    An HTML file goes to the `htmlAction`, if there is one.
+    """
 
 
 class ShareButton(_Own):
-    """Shows and copies the link."""
+    """Shows and copies the link, with other packed `choices` if it is given some."""
 
 
 class DownloadButton(_Own):
     """Downloads a slot's data or picture, or a file of the whole scenario."""
+
+
+def share_button(text: str, **props: Any) -> Component:
+    labels = {"copyLabel": _("Copy"), "copiedLabel": _("Copied"), "closeLabel": _("Close")}
+    return ShareButton(text, **labels, **props)
+
+
+def tile(figure: KeyFigure) -> list[Component]:
+    return [
+        html.Div(typeset(figure.label), className="label"),
+        html.Div(figure.value, className="value"),
+        html.Div(figure.detail, className="detail"),
+    ]
 
 
 def subscript_parts(text: str) -> list[str]:

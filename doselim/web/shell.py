@@ -3,8 +3,10 @@
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.i18n import _, language
+from doselim.i18n import N_, _, language
 from doselim.model.document import LARGEST_FILE_BYTES
+from doselim.model.products import PRODUCTS
+from doselim.views.brief import CREDIT
 from doselim.views.palette import COLOURS, FONT
 from doselim.web import controls
 from doselim.web.components import (
@@ -13,10 +15,14 @@ from doselim.web.components import (
     Notices,
     OpenButton,
     PageView,
-    ShareButton,
+    Presentable,
+    PresentButton,
     Static,
+    share_button,
 )
-from doselim.web.pages import PAGES
+from doselim.web.pages import PAGES, explore
+
+_DISCLAIMER = N_("Explores scenarios; it does not forecast.")
 
 
 def _navigation() -> Component:
@@ -33,6 +39,9 @@ def _navigation() -> Component:
             "stop": _("Stop"),
             "resume": _("Resume"),
             "stopped": _("Stopped"),
+            "unstored": _(
+                "This browser could not store that, so it lasts only until a reload. Save it to a file."
+            ),
         },
         label=_("Pages"),
     )
@@ -40,32 +49,50 @@ def _navigation() -> Component:
 
 def _header() -> Component:
     exports = [
+        DownloadButton(_("Brief to print or send (HTML)"), slot="brief", format="html"),
+        DownloadButton(_("Workbook (XLSX)"), slot="workbook", format="xlsx"),
         DownloadButton(_("Scenario file (JSON)"), slot="scenario", format="json"),
         DownloadButton(_("All time series (CSV)"), slot="series", format="csv"),
+        DownloadButton(_("Model for other tools (SBML)"), slot="sbml", format="xml"),
     ]
-    share = ShareButton(
+    share = share_button(
         _("Share"),
         title=_("A link to this scenario"),
         help=_("It holds every setting, and opens wherever this address can be reached."),
         tooLong=_("This scenario is too long for a link. Export the scenario file and share that."),
-        copyLabel=_("Copy"),
-        copiedLabel=_("Copied"),
-        closeLabel=_("Close"),
     )
     return html.Header(
         [
             html.H1("doselim"),
             _navigation(),
-            html.P(_("Explores scenarios; it does not forecast."), className="disclaimer"),
+            html.P(_(_DISCLAIMER), className="disclaimer"),
             share,
             OpenButton(
                 _("Open"),
-                title=_("Open a scenario file"),
-                accept=".json,.txt",
+                title=_("Open a scenario file or a brief"),
+                accept=".json,.txt,.html,.htm",
+                htmlAction="open-brief",
                 mostBytes=LARGEST_FILE_BYTES,
             ),
             html.Details([html.Summary(_("Export")), html.Div(exports)], className="menu"),
+            PresentButton(_("Present")),
         ]
+    )
+
+
+def _presentable(results: Component, notices: Component) -> Component:
+    stage = html.Div([notices, *explore.stage()], className="stage-show")
+    amounts = "total", "max_per_day", "initial"
+    return Presentable(
+        [controls.panel(), results, stage],
+        # Until the presenter chooses, each product has the first of these that its supply has.
+        usual=[[f"{product}.supply.{x}" for x in amounts] for product in PRODUCTS],
+        words={
+            "choose": _("Choose sliders"),
+            "done": _("Done"),
+            "leave": _("Leave (Esc)"),
+            "disclaimer": _(_DISCLAIMER),
+        },
     )
 
 
@@ -74,15 +101,11 @@ def layout(stores: list[Component]) -> Component:
         offline=_("The server is not answering. Your scenario is safe; trying again…"),
         dismissLabel=_("Dismiss"),
     )
-    credit = _(
-        "The model is from Abdramane, Djimramadji, Daoussa Haggar, Tchepmo Djomegni and Arino, "
-        "“Dose-limited interventions in an epidemiological model”."
-    )
     pages = [PageView(page.layout(), page=page.key) for page in PAGES.values()]
-    results = html.Main([notices, *pages, html.P(credit, className="credit")], tabIndex=0)
+    results = html.Main([notices, *pages, html.P(_(CREDIT), className="credit")], tabIndex=0)
     theme = {f"--{name}": colour for name, colour in COLOURS.items()} | {"fontFamily": FONT}
     return html.Div(
-        [Static(content=[_header(), controls.panel(), results]), *stores],
+        [Static(content=[_header(), _presentable(results, notices)]), *stores],
         id="shell",
         lang=language(),
         style=theme,

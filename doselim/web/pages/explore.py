@@ -1,6 +1,7 @@
 """The Explore page: what happens with these doses?"""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from dash import html
@@ -15,8 +16,10 @@ from doselim.model.products import PRODUCTS
 from doselim.views import chance_charts, dose_map, headline, key_figures, series_charts
 from doselim.views.equilibria_table import equilibria_table
 from doselim.views.figure import Chart
+from doselim.views.overlay import enlarged, with_pins
 from doselim.views.supply_story import supply_story
-from doselim.web.components import aria, typeset
+from doselim.web import handover, pinning
+from doselim.web.components import ActionButton, aria, tile, typeset
 from doselim.web.limits import affordable_ensemble
 from doselim.web.page import File, Page
 from doselim.web.slots import ChartSlot, Slot, TableSlot, TextSlot, row
@@ -41,16 +44,8 @@ def _notes(visit: Visit) -> list[Component]:
     return [html.P(typeset(note)) for note in headline.notes(visit.simulation)]
 
 
-def _tile(figure: key_figures.KeyFigure) -> list[Component]:
-    return [
-        html.Div(typeset(figure.label), className="label"),
-        html.Div(figure.value, className="value"),
-        html.Div(figure.detail, className="detail"),
-    ]
-
-
 def _key_figure(name: str, figure: Callable[[Any], key_figures.KeyFigure]) -> Slot:
-    return TextSlot(name, lambda visit: _tile(figure(visit.simulation)), className="tile")
+    return TextSlot(name, lambda visit: tile(figure(visit.simulation)), className="tile")
 
 
 def _stockouts(visit: Visit) -> list[Component]:
@@ -68,6 +63,14 @@ def _series(name: str, title: str, chart: Callable[[Any], Chart]) -> Slot:
     return ChartSlot(name, title, lambda visit: chart(visit.simulation))
 
 
+def _pinned(chart: Callable[[Any], Chart], visit: Visit) -> Chart:
+    return with_pins(chart, visit.simulation, pinning.comparison(visit).pinned)
+
+
+def _projected(slot: ChartSlot) -> Slot:
+    return ChartSlot(f"{slot.id}-large", slot.title, lambda visit: enlarged(slot.chart(visit)))
+
+
 def _chance(name: str, title: str, chart: Callable[[Any, Ensemble], Chart]) -> Slot:
     return ChartSlot(
         name, title, lambda visit: chart(visit.simulation, _ensemble(visit)), feed="chance"
@@ -82,17 +85,22 @@ TILES = (
     TextSlot("stockouts", _stockouts, className="tile"),
     TextSlot(
         "chance",
-        lambda visit: _tile(key_figures.chance(_ensemble(visit))),
-        lambda: _tile(key_figures.chance(None)),
+        lambda visit: tile(key_figures.chance(_ensemble(visit))),
+        lambda: tile(key_figures.chance(None)),
         feed="chance",
         className="tile chance",
     ),
     _key_figure("reproduction", key_figures.reproduction),
 )
 MAIN_CHARTS = (
-    _series("new-cases", N_("New cases a day, against no doses"), series_charts.new_cases),
-    _series("stocks", N_("Doses in stock"), series_charts.stocks),
+    ChartSlot(
+        "new-cases",
+        N_("New cases a day, against no doses"),
+        partial(_pinned, series_charts.new_cases),
+    ),
+    ChartSlot("stocks", N_("Doses in stock"), partial(_pinned, series_charts.stocks)),
 )
+STAGE_CHARTS = tuple(map(_projected, MAIN_CHARTS))
 CHANCE_CHARTS = (
     _chance("fan", N_("How chance changes the course"), chance_charts.fan),
     _chance("extinction-times", N_("When the disease dies out"), chance_charts.extinction_times),
@@ -107,14 +115,36 @@ DETAILS = (
     ),
     ChartSlot("dose-map", N_("Cases averted with other amounts"), _map, feed="map"),
 )
-SLOTS = (HEADLINE, NOTES, *TILES, *MAIN_CHARTS, *CHANCE_CHARTS, *DETAILS)
+SLOTS = (
+    HEADLINE,
+    NOTES,
+    *TILES,
+    *MAIN_CHARTS,
+    *STAGE_CHARTS,
+    *CHANCE_CHARTS,
+    *DETAILS,
+    *pinning.SLOTS,
+)
+
+
+def _summary() -> Component:
+    return html.Div(HEADLINE.layout(), role="status", **aria(live="polite"))
+
+
+def stage() -> list[Component]:
+    """What a projector shows, whichever page it is started from."""
+    tiles = [slot for slot in TILES if slot.id in ("cases-averted", "deaths-averted", "chance")]
+    return [_summary(), row(tiles, "tiles"), row(STAGE_CHARTS, "cards")]
 
 
 def layout() -> Component:
-    summary = html.Div(HEADLINE.layout(), role="status", **aria(live="polite"))
+    pin = ActionButton(
+        _("Pin"), action="pin", title=_("Keep this scenario, to compare it with others")
+    )
+    summary = html.Div([_summary(), pin], className="summary-row")
     first = [summary, row(TILES, "tiles"), row(MAIN_CHARTS, "cards"), NOTES.layout()]
     below = row((*CHANCE_CHARTS, *DETAILS), "cards below")
-    return html.Div([html.Div(first, className="first-screen"), below])
+    return html.Div([html.Div(first, className="first-screen"), pinning.layout(), below])
 
 
 PAGE = Page(
@@ -123,7 +153,12 @@ PAGE = Page(
     N_("What happens with these doses?"),
     layout,
     SLOTS,
+    pinning.ask,
+    actions={**pinning.ACTIONS, "open-brief": handover.open_brief},
+    keeps=[pinning.KEPT],
     downloads={
+        **handover.DOWNLOADS,
+        "pins": pinning.pins_file,
         "scenario": lambda visit: File(".json", scenario_file(visit.scenario)),
         "series": lambda visit: File("-series.csv", to_csv(series_columns(visit.simulation))),
     },

@@ -1,0 +1,95 @@
+// Presenting: the stage takes the place of the panel and the page, with only the chosen sliders.
+//
+// `state.present` is empty when not presenting. Otherwise it is what the address holds: the paths
+// of the sliders joined by commas, USUAL or NONE.
+(function () {
+  "use strict";
+  const doselim = (window.doselim ??= {});
+  const h = React.createElement;
+  const USUAL = "1";
+  const NONE = "none";
+  let last = USUAL;
+
+  function present(value) {
+    last = value || doselim.state.present || last;
+    doselim.update({ present: value });
+    doselim.rememberSoon();
+  }
+
+  doselim.PresentButton = ({ children }) =>
+    h("button", { type: "button", id: "present", onClick: () => present(last) }, children);
+
+  // The stage borrows its sliders from the panel, so that each is declared once.
+  function slidersIn(node) {
+    if (Array.isArray(node)) return node.flatMap(slidersIn);
+    if (node?.type === doselim.NumberControl) return [node.props];
+    return node?.props ? slidersIn(node.props.children) : [];
+  }
+
+  function Chooser({ sliders, chosen, words }) {
+    const dialog = React.useRef(null);
+    const toggle = (path) => {
+      const paths = chosen.includes(path) ? chosen.filter((x) => x !== path) : [...chosen, path];
+      present(paths.join() || NONE);
+    };
+    const boxes = sliders.map(({ path, name }) => {
+      const box = h("input", { type: "checkbox", checked: chosen.includes(path), onChange: () => toggle(path) });
+      return h("label", { key: path, className: "toggle" }, box, name);
+    });
+    const done = h("button", { type: "button", className: "primary", onClick: () => dialog.current.close() }, words.done);
+    return h(
+      React.Fragment,
+      null,
+      h("button", { type: "button", onClick: () => dialog.current.showModal() }, words.choose),
+      h(
+        "dialog",
+        { ref: dialog, className: "chooser", "aria-label": words.choose },
+        h("h2", null, words.choose),
+        h("div", { className: "choices" }, boxes),
+        h("div", { className: "dialog-row" }, done),
+      ),
+    );
+  }
+
+  function Stage({ panel, usual, words, children }) {
+    const asked = doselim.useState((state) => state.present);
+    const controls = doselim.useState((state) => state.controls);
+    const stage = React.useRef(null);
+    React.useEffect(() => {
+      stage.current.focus();
+      const leave = ({ key }) => key === "Escape" && !document.querySelector("dialog[open]") && present("");
+      document.addEventListener("keydown", leave);
+      return () => {
+        document.removeEventListener("keydown", leave);
+        requestAnimationFrame(() => document.getElementById("present")?.focus());
+      };
+    }, []);
+    const sliders = React.useMemo(() => slidersIn(panel), []).filter(({ path }) => path in controls);
+    const firstOf = (paths) => paths.find((path) => path in controls);
+    const paths = asked === USUAL ? usual.map(firstOf) : asked.split(",");
+    const shown = sliders.filter(({ path }) => paths.includes(path));
+    const drawn = shown.map((props) => {
+      const control = h(doselim.NumberControl, { ...props, label: props.name });
+      return h("div", { key: props.path, className: props.path.split(".")[0] }, control);
+    });
+    return h(
+      "main",
+      { ref: stage, className: "stage", tabIndex: -1 },
+      children,
+      h("div", { className: "stage-sliders" }, drawn),
+      h(
+        "div",
+        { className: "actions" },
+        h("h1", null, "doselim"),
+        h("p", { className: "disclaimer" }, words.disclaimer),
+        h(Chooser, { sliders, chosen: shown.map(({ path }) => path), words }),
+        h("button", { type: "button", onClick: () => present("") }, words.leave),
+      ),
+    );
+  }
+
+  doselim.Presentable = function ({ children: [panel, results, stage], ...props }) {
+    const presenting = doselim.useState((state) => Boolean(state.present));
+    return presenting ? h(Stage, { panel, ...props }, stage) : h(React.Fragment, null, panel, results);
+  };
+})();

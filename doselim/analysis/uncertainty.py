@@ -1,0 +1,196 @@
+"""What follows from not knowing the settings. The chain's randomness plays no part here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from doselim.analysis.axes import Axes
+from doselim.analysis.outcomes import OUTCOMES
+from doselim.analysis.points import solved_groups
+from doselim.analysis.simulation import or_null
+from doselim.engine.workers import Arrays, Effort
+from doselim.i18n import _
+from doselim.model.closed_forms import Floats
+from doselim.model.errors import InputError, quote, suggest
+from doselim.model.flows import STOCKS
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import Scenario
+from doselim.model.settings import Setting
+
+Ranges = Mapping[str, tuple[float, float]]
+
+BASE_SAMPLES = 512
+QUANTILES = 0.05, 0.25, 0.5, 0.75, 0.95
+USUAL_SPREAD = 0.2
+_DAYS, _POINTS_A_CALL = 183, 256
+_OUTCOMES = "case_reduction", "cases", "deaths", *(f"{x}.stockout_day" for x in PRODUCTS)
+_USUAL = {
+    "": ("disease.r0", "disease.latent_days", "disease.infectious_days", "disease.death_rate"),
+    "vaccine": ("vaccine.efficacy",),
+    "treatment": ("treatment.rate.max",),
+}
+_ROUNDING = 1e-5
+"""An outcome that varies by less, relative to its size, shows only the solver's error."""
+
+
+def variable_settings(scenario: Scenario) -> dict[str, Setting]:
+    fixed = "ensemble", "horizon_days", "vaccine.cost", "treatment.cost"
+    return {x: one for x, one, _value in scenario.settings() if not x.startswith(fixed)}
+
+
+def usual_range(scenario: Scenario, path: str) -> tuple[float, float]:
+    """A fifth either side of the scenario's value. For ever becomes the slider's last decade."""
+    setting, value = scenario.setting(path), scenario.get(path)
+    if value is None:
+        return setting.slider.stops[-1] / 10, setting.slider.stops[-1]
+    ends = (float(f"{value * (1 + side * USUAL_SPREAD):.3g}") for side in (-1, 1))
+    low, high = np.clip([round(x) if setting.whole else x for x in ends], *setting.valid).tolist()
+    return low, high
+
+
+def usual_ranges(scenario: Scenario) -> dict[str, tuple[float, float]]:
+    """The disease's main settings, and how well each product works if there is any of it."""
+    horizon = scenario.horizon_days
+    used = ["", *(x for x in PRODUCTS if scenario.get(f"{x}.supply").planned_doses(horizon))]
+    return {x: usual_range(scenario, x) for part in used for x in _USUAL[part] if scenario.get(x)}
+
+
+def checked_ranges(scenario: Scenario, ranges: Any) -> dict[str, tuple[float, float]]:
+    if not isinstance(ranges, Mapping) or not ranges:
+        raise InputError(_("Give a range for at least one setting."), "ranges")
+    known, checked = variable_settings(scenario), {}
+    for path, ends in ranges.items():
+        if path not in known:
+            sentence = _("{name} is not a setting that can be given a range. {hint}")
+            raise InputError(sentence.format(name=quote(path), hint=suggest(path, known)), "ranges")
+        if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2 or None in list(ends):
+            sentence = _("{value} is not allowed. Use a lowest and a highest value.")
+            raise InputError(sentence.format(value=quote(ends)), path)
+        low, high = sorted(known[path].check(end, path) or 0.0 for end in ends)
+        checked[path] = low, high
+    return checked
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    scenario: Scenario = field(repr=False)
+    ranges: Ranges
+    found: Arrays = field(repr=False)
+
+    @property
+    def days(self) -> Floats:
+        return np.linspace(0, self.scenario.horizon_days, _DAYS)
+
+    @property
+    def bands(self) -> dict[str, Floats]:
+        """By series, a row for each of QUANTILES."""
+        names = "new_cases", "baseline_new_cases", *STOCKS.values()
+        return dict(zip(names, self.found["bands"], strict=True))
+
+    def values(self, outcome: str) -> Floats:
+        """In each sampled combination."""
+        values: Floats = self.found["outcomes"][_OUTCOMES.index(outcome)]
+        return values
+
+    def spread(self, outcome: str) -> list[float]:
+        """The 5th, 50th and 95th percentiles. NaN unless every combination has a value."""
+        return list(np.quantile(self.values(outcome), QUANTILES[::2]))
+
+    def stockout_chance(self, product: str) -> float:
+        return float(np.isfinite(self.values(f"{product}.stockout_day")).mean())
+
+    @property
+    def ranked_outcome(self) -> str:
+        return _OUTCOMES[int(self.found["ranked"])]
+
+    @property
+    def ranking(self) -> list[tuple[str, float, float]]:
+        """Each setting with its first-order and total Sobol index. Empty if nothing varies."""
+        rows = zip(self.ranges, *self.found["indices"].tolist(), strict=False)
+        return sorted(rows, key=lambda row: -row[2])
+
+    def bad_case(self) -> Scenario:
+        """The sampled combination than which only one in twenty is worse."""
+        harm = self.values(self.ranked_outcome) * (1 if self.ranked_outcome == "cases" else -1)
+        point = self.found["points"][np.argsort(harm)[int(QUANTILES[-1] * len(harm))]]
+        return Axes(self.scenario, list(self.ranges)).place(point.tolist())
+
+    def summary(self) -> dict[str, Any]:
+        spreads = {
+            x: dict(zip(("low", "median", "high"), map(or_null, self.spread(x)), strict=True))
+            for x in _OUTCOMES[:3]
+        }
+        return {
+            "samples": len(self.found["points"]),
+            "ranges": {path: list(ends) for path, ends in self.ranges.items()},
+            **spreads,
+            "stockout_probability": {x: self.stockout_chance(x) for x in PRODUCTS},
+            "ranked_outcome": self.ranked_outcome,
+            "ranking": [
+                {"setting": path, "first_order": first, "total_order": total}
+                for path, first, total in self.ranking
+            ],
+        }
+
+
+def sample_uncertainty(scenario: Scenario, ranges: Ranges, effort: Effort) -> Arrays:
+    # scipy.stats takes half a second to load, and most sessions never need it.
+    from scipy.stats import qmc, sobol_indices
+
+    axes, d, n = Axes(scenario, list(ranges)), len(ranges), BASE_SAMPLES
+    unit = qmc.Sobol(2 * d, rng=scenario.ensemble.seed).random(n)
+    A, B = (_scaled(axes, ranges, half) for half in np.hsplit(unit, 2))
+    # Saltelli's design: A with one column at a time taken from B.
+    mixed = np.vstack([np.where(np.arange(d) == i, B, A) for i in range(d)])
+    points, days = np.vstack([A, B]), np.linspace(0, scenario.horizon_days, _DAYS)
+    outcomes, curves = _solve(axes, points, days, effort.part(0, 2 / (d + 2)))
+    of_mixed = _solve(axes, mixed, days[-1:], effort.part(2 / (d + 2), 1))[0]
+
+    reductions = np.concatenate([outcomes[0], of_mixed[0]])
+    ranked = 0 if np.isfinite(reductions).all() and np.ptp(outcomes[0]) > _ROUNDING else 1
+    indices = np.empty((2, 0))
+    if np.ptp(outcomes[ranked]) > _ROUNDING * np.abs(outcomes[ranked]).max():
+        f_A, f_B = outcomes[ranked].reshape(2, 1, n).copy()
+        values = {"f_A": f_A, "f_B": f_B, "f_AB": of_mixed[ranked].reshape(d, 1, n)}
+        sobol = sobol_indices(func=values, n=n)
+        indices = np.reshape([sobol.first_order, sobol.total_order], (2, d))
+    bands = np.quantile(curves, QUANTILES, axis=1).swapaxes(0, 1)
+    found = {"points": points, "outcomes": outcomes, "bands": bands}
+    return found | {"ranked": ranked, "indices": indices}
+
+
+def _scaled(axes: Axes, ranges: Ranges, unit: Floats) -> Floats:
+    low, high = np.array(list(ranges.values()), float).T
+    whole = np.array([setting.whole for setting in axes.settings])
+    points = low + unit * (high - low + whole)
+    return np.where(whole, np.floor(points), points)
+
+
+def _solve(axes: Axes, points: Floats, days: Floats, effort: Effort) -> tuple[Floats, Floats]:
+    def solve(part: Floats) -> tuple[Floats, Floats]:
+        outcomes = np.full((len(_OUTCOMES), len(part)), np.nan)
+        curves = np.full((2 + len(STOCKS), len(part), len(days)), np.nan)
+        for rows, solved in solved_groups(axes, part, days):
+            outcomes[:, rows] = [OUTCOMES[name](solved) for name in _OUTCOMES]
+            rates = solved.problem.dynamics.rates
+            onset = solved.each(rates.pi * rates.epsilon)[:, None]
+            curves[:2, rows] = onset * solved.run.series("L"), onset * solved.baseline("L")
+            for i, (product, stock) in enumerate(STOCKS.items(), 2):
+                if not solved.unlimited(product)[0]:
+                    curves[i, rows] = solved.run.series(stock)
+        return outcomes, curves
+
+    parts = effort.map(solve, np.split(points, len(points) // _POINTS_A_CALL))
+    outcomes, curves = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
+    # Leaving such combinations out would bias every figure.
+    if len(failed := np.flatnonzero(np.isnan(curves[:2, :, -1]).any(axis=0))):
+        reason = _("The equations need too many steps.")
+        try:
+            axes.place(points[failed[0]].tolist())
+        except InputError as error:
+            reason = error.problem
+        sentence = _("Some combinations in these ranges cannot be solved. Narrow them. {reason}")
+        raise InputError(sentence.format(reason=reason), "ranges")
+    return outcomes, curves

@@ -1,0 +1,75 @@
+"""The four planning questions."""
+
+import math
+from collections.abc import Mapping
+
+from doselim.analysis import deliveries
+from doselim.analysis.amounts import DOSES, checked_product
+from doselim.analysis.budget import USUAL_MARGIN, BestSplit, checked_budget
+from doselim.analysis.doses import Goal
+from doselim.analysis.simulation import or_null
+from doselim.analysis.uncertainty import Uncertainty, checked_ranges, usual_ranges
+from doselim.api.core import results
+from doselim.backend.planning import budget_work, doses_work, uncertainty_work
+from doselim.i18n import _
+from doselim.model.document import ScenarioSource, load_scenario
+from doselim.model.errors import InputError
+from doselim.model.scenario import Scenario
+
+
+class Doses(float):
+    """A number of doses."""
+
+    scenario: Scenario
+    """With these doses."""
+    interval: tuple[float | None, float | None] | None
+    """For a chance of elimination: amounts that clearly miss and clearly meet the goal."""
+
+
+def doses_needed(
+    scenario: ScenarioSource,
+    product: str,
+    case_reduction: float | None = None,
+    extinction_probability: float | None = None,
+) -> Doses | None:
+    """The least supply of "vaccine" or "treatment" that meets one goal, or None if none does."""
+    goal = Goal.checked(
+        product, case_reduction=case_reduction, extinction_probability=extinction_probability
+    )
+    search = doses_work(load_scenario(scenario), goal).result(results)
+    if not search.met:
+        return None
+    doses, (low, high) = Doses(search.answer), search.interval
+    doses.scenario = search.with_amount(search.answer)
+    doses.interval = (or_null(low), or_null(high)) if goal.random else None
+    return doses
+
+
+def best_split(scenario: ScenarioSource, budget: float) -> BestSplit:
+    """The split of a budget between vaccine and treatment that averts most cases."""
+    scenario = load_scenario(scenario)
+    return budget_work(scenario, checked_budget(scenario, budget), USUAL_MARGIN).result(results)
+
+
+def compare_deliveries(
+    scenario: ScenarioSource, product: str, doses: float | None = None
+) -> deliveries.DeliveryComparison:
+    """The same doses up front, in fixed shipments, ordered reactively and as a steady supply."""
+    scenario, product = load_scenario(scenario), checked_product(product)
+    if doses is None:
+        doses = scenario.get(f"{product}.supply").planned_doses(scenario.horizon_days)
+        if math.isinf(doses):
+            raise InputError(_("The supply is unlimited. Say how many doses to ship."), "doses")
+    orders = deliveries.usual_orders(scenario, product)
+    return deliveries.compare_deliveries(
+        scenario, product, DOSES.check(doses, "doses") or 0.0, orders
+    )
+
+
+def uncertainty(
+    scenario: ScenarioSource, ranges: Mapping[str, tuple[float, float]] | None = None
+) -> Uncertainty:
+    """How the outcomes vary when settings, named by dotted path, lie anywhere in these ranges."""
+    scenario = load_scenario(scenario)
+    checked = checked_ranges(scenario, usual_ranges(scenario) if ranges is None else ranges)
+    return uncertainty_work(scenario, checked).result(results)

@@ -1,0 +1,38 @@
+"""The planning questions that are slow enough to cache, and to run in the background."""
+
+from dataclasses import astuple
+from functools import partial
+
+from doselim.analysis.budget import BestSplit, plan_budget
+from doselim.analysis.doses import DoseSearch, Goal, search_doses
+from doselim.analysis.elimination_doses import search_elimination_doses
+from doselim.analysis.uncertainty import Ranges, Uncertainty, sample_uncertainty
+from doselim.backend.work import Work, key_for
+from doselim.engine.workers import Arrays
+from doselim.model.scenario import Scenario
+
+
+def doses_work(scenario: Scenario, goal: Goal) -> Work[DoseSearch]:
+    def restore(arrays: Arrays) -> DoseSearch:
+        plain = {"answer": float(arrays["answer"]), "hybrid": bool(arrays["hybrid"])}
+        return DoseSearch(scenario, goal, **{**arrays, **plain})
+
+    search = search_elimination_doses if goal.random else search_doses
+    key = key_for(["doses", *astuple(goal)], scenario, random=goal.random)
+    return Work(key, partial(search, scenario, goal), restore)
+
+
+def budget_work(scenario: Scenario, budget: float, margin: float) -> Work[BestSplit]:
+    return Work(
+        key=key_for(["budget", budget, margin], scenario),
+        compute=partial(plan_budget, scenario, budget, margin),
+        restore=partial(BestSplit, budget, margin, scenario),
+    )
+
+
+def uncertainty_work(scenario: Scenario, ranges: Ranges) -> Work[Uncertainty]:
+    return Work(
+        key=key_for(["uncertainty", list(ranges.items()), scenario.ensemble.seed], scenario),
+        compute=partial(sample_uncertainty, scenario, ranges),
+        restore=partial(Uncertainty, scenario, ranges),
+    )

@@ -1,0 +1,52 @@
+"""`doselim report`."""
+
+import sys
+from itertools import count
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from doselim.analysis.simulation import simulate
+from doselim.backend.cache import ResultCache
+from doselim.backend.work import ensemble_work
+from doselim.cli.console import ScenarioFile, progress_bar, say, write
+from doselim.engine.workers import Effort, shared_workers
+from doselim.files.pins import Pins, load_pins
+from doselim.i18n import _
+from doselim.model.document import load_scenario
+from doselim.views import sheets
+from doselim.views.brief import brief
+from doselim.views.comparison import Comparison
+
+commands = typer.Typer()
+
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", help=_("Write the brief here, not to standard output.")),
+]
+
+
+@commands.command(help=_("Make a scenario's brief: one HTML file that opens offline and prints."))
+def report(
+    file: ScenarioFile,
+    output: Output = None,
+    pins: Annotated[Path | None, typer.Option(help=_("A file of pins to compare with."))] = None,
+    workbook: Annotated[Path | None, typer.Option(help=_("Also write a workbook here."))] = None,
+) -> None:
+    scenario = load_scenario(file)
+    comparison = Comparison(simulate(scenario), load_pins(pins) if pins else Pins())
+    with progress_bar(_("Random runs")) as watch:
+        ensemble = ensemble_work(scenario).result(ResultCache(), Effort(shared_workers(), watch))
+    content = brief(comparison, ensemble)
+    if workbook:
+        write(workbook, sheets.workbook(comparison, ensemble), file, pins)
+    if output is None and sys.stdout.isatty():
+        # Nobody wants pages of HTML in a terminal.
+        names = (Path(f"{file.stem}-brief{f'-{n}' * (n > 1)}.html") for n in count(1))
+        output = next(name for name in names if not name.exists())
+    if output is None:
+        sys.stdout.buffer.write(content.encode())
+    else:
+        write(output, content, file, pins, workbook)
+        say(_("The brief is in {path}.").format(path=output))

@@ -1,0 +1,54 @@
+"""What each planning question comes back with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from doselim.model.scenario import Scenario
+from doselim.views.figure import NO_HOVER, Chart, Json, Table, array, axis
+from doselim.views.key_figures import KeyFigure
+from doselim.views.palette import COLOURS
+
+
+class Offer(NamedTuple):
+    """A scenario that the answer suggests."""
+
+    label: str
+    scenario: Scenario
+
+
+@dataclass(frozen=True)
+class Answer:
+    finding: str
+    detail: str = ""
+    warning: str = ""
+    offers: Sequence[Offer] = ()
+    figures: Sequence[KeyFigure] = ()
+    charts: Sequence[Chart] = ()
+    """The first is the one that goes with the finding."""
+    table: Table | None = None
+
+
+def sentences(*parts: str) -> str:
+    return " ".join(filter(None, parts))
+
+
+def share_axis(title: str, lowest: float) -> Json:
+    return axis(title, 1.05 * min(lowest, 0) - 0.015, 1.04, tickformat=".0%")
+
+
+def dot(x: float, y: float, name: str, symbol: str = "circle") -> Json:
+    colour = COLOURS["highlight"] if symbol == "circle" else "#FFFFFF"
+    edge = {"color": COLOURS["ink"], "width": 2}
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": array(np.array([x])),
+        "y": array(np.array([y])),
+        "name": name,
+        "marker": {"color": colour, "size": 13, "symbol": symbol, "line": edge},
+        "cliponaxis": False,
+        **NO_HOVER,
+    }

@@ -1,0 +1,78 @@
+"""Every input of a scenario, named and with its unit."""
+
+from typing import Any, NamedTuple
+
+from doselim.formatting import count, exact
+from doselim.i18n import _
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import METHODS, Scenario
+from doselim.model.supply import Schedule
+from doselim.views.measures import plain, setting_name
+from doselim.views.wording import in_context
+
+_DELIVERIES_LISTED = 12
+_DIGITS = 6
+
+
+class Assumption(NamedTuple):
+    label: str
+    text: str
+    value: Any
+    """As in the scenario file."""
+    unit: str = ""
+    symbol: str = ""
+
+    @property
+    def with_unit(self) -> str:
+        return self.text if self.value is None else f"{self.text} {self.unit}".strip()
+
+
+def assumptions(scenario: Scenario) -> dict[str, Assumption]:
+    """By dotted path, in the order of the scenario file."""
+    found: dict[str, Assumption] = {}
+    sections = {"start": _("Start")} | {
+        f"{x}.supply": in_context(_(label), _("Supply")) for x, label in PRODUCTS.items()
+    }
+    for section, label in sections.items():
+        part = scenario.get(section)
+        found[f"{section}.kind"] = Assumption(label, _(part.label), part.kind)
+    for path, setting, value in scenario.settings():
+        shown = value if value is None or setting.whole else float(f"{value:.{_DIGITS}g}")
+        shown = value if value is not None and value % 1 == 0 else shown
+        name, symbol = plain(setting_name(path, setting)), setting.symbol
+        found[path] = Assumption(name, setting.show(shown), value, _(setting.unit), symbol)
+    for product, label in PRODUCTS.items():
+        if isinstance(supply := scenario.get(f"{product}.supply"), Schedule):
+            name = in_context(_(label), _("Deliveries"))
+            found[f"{product}.supply.deliveries"] = Assumption(
+                name, _listed(supply), supply.deliveries
+            )
+    if date := scenario.start_date:
+        found["start_date"] = Assumption(_("Date of day 0"), date.isoformat(), date.isoformat())
+    method = scenario.ensemble.method
+    found["ensemble.method"] = Assumption(_("Method of random runs"), _(METHODS[method][0]), method)
+    return in_file_order(found)
+
+
+def in_file_order(by_path: dict[str, Any]) -> dict[str, Any]:
+    sections = list(Scenario.model_fields)
+
+    def place(path: str) -> tuple[int, bool]:
+        return sections.index(path.partition(".")[0]), ".supply." not in path
+
+    return {path: by_path[path] for path in sorted(by_path, key=place)}
+
+
+def _listed(supply: Schedule) -> str:
+    deliveries = supply.deliveries
+    if len(deliveries) > _DELIVERIES_LISTED:
+        days = [one.day for one in deliveries]
+        return _("{doses} doses in {count} deliveries, days {first} to {last}").format(
+            doses=count(sum(one.doses for one in deliveries)),
+            count=count(len(days)),
+            first=exact(min(days)),
+            last=exact(max(days)),
+        )
+    entry = _("{doses} on day {day}")
+    listed = (entry.format(doses=count(one.doses), day=count(one.day)) for one in deliveries)
+    return "; ".join(listed) or _("none")

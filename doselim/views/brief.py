@@ -1,0 +1,135 @@
+"""The brief: one HTML file that needs no network, and prints on A4."""
+
+import base64
+import json
+import re
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from doselim.analysis.ensemble import Ensemble
+from doselim.files.exports import file_stem, printable, scenario_file
+from doselim.formatting import count
+from doselim.i18n import N_, _, language
+from doselim.model.document import read_json, to_short_document
+from doselim.model.errors import InputError
+from doselim.views import chance_charts, headline, key_figures, series_charts
+from doselim.views.answer import Answer
+from doselim.views.assumptions import assumptions
+from doselim.views.comparison import Comparison, outcomes_table, settings_table
+from doselim.views.figure import Chart
+from doselim.views.measures import plain
+from doselim.views.overlay import with_pins
+from doselim.views.palette import COLOURS, FONT
+from doselim.views.pictures import picture
+
+CREDIT = N_(
+    "The model is from Abdramane, Djimramadji, Daoussa Haggar, Tchepmo Djomegni and Arino, "
+    "“Dose-limited interventions in an epidemiological model”."
+)
+_LIMITS = (
+    N_(
+        "It explores scenarios and does not forecast. Its default settings describe no real disease."
+    ),
+    N_("Everyone mixes evenly: there are no ages, places, seasons or changes in behaviour."),
+    N_("No infection comes in from outside, so elimination lasts only while that holds."),
+    N_("The equations count fractions of people, and can rebound where a real outbreak would end."),
+    N_("Doses expire at a steady rate, not on a date. Costs are the price of doses alone."),
+    N_(
+        "The interval on the chance of elimination covers the random runs, not doubt about the settings."
+    ),
+)
+_WIDE, _HALF = (7.2, 2.7), (3.55, 2.7)
+_LONGEST_PRINTED_SCENARIO = 1200
+_EMBEDDED = re.compile(rb'<script type="application/json" id="doselim">(.*?)</script>', re.DOTALL)
+
+
+def version() -> str:
+    try:
+        return metadata.version("doselim")
+    except metadata.PackageNotFoundError:
+        return _("unknown")
+
+
+def _data_address(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _figure(title: str, chart: Chart, size: tuple[float, float]) -> dict[str, Any]:
+    source = _data_address("image/svg+xml", picture(chart, "svg", size, titled=False))
+    return {"title": title, "caption": plain(chart.caption), "source": source}
+
+
+def brief(comparison: Comparison, ensemble: Ensemble | None, plan: Answer | None = None) -> str:
+    """Without an ensemble, it leaves out what needs random runs."""
+    import jinja2
+
+    run, pins, scenario = comparison.current, comparison.pinned, comparison.current.scenario
+    tiles = [key_figures.cases_averted(run), key_figures.deaths_averted(run)]
+    tiles += [*([key_figures.chance(ensemble)] if ensemble else []), key_figures.reproduction(run)]
+    cases, stocks = (
+        with_pins(x, run, pins) for x in (series_charts.new_cases, series_charts.stocks)
+    )
+    pair = [_figure(_("Doses in stock"), stocks, _HALF if ensemble else _WIDE)]
+    notes = headline.notes(run)
+    if ensemble:
+        fan = chance_charts.fan(run, ensemble)
+        pair.append(_figure(_("How chance changes the course"), fan, _HALF))
+    else:
+        notes.append(
+            _("The chance of elimination is left out: its random runs take too long here.")
+        )
+    document = to_short_document(scenario)
+    printed = json.dumps(document, ensure_ascii=False)
+    made = _("Made with doselim {version}. Random seed: {seed}. Random runs: {runs}.")
+    runs = count(len(ensemble.cases) if ensemble else 0)
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
+        language=language(),
+        colours=COLOURS,
+        font=FONT,
+        words=_words(),
+        title=printable(scenario.name).strip() or _("Vaccine and treatment doses: a scenario"),
+        finding=headline.finding(run),
+        explanation=headline.explanation(run),
+        tiles=[tile._replace(label=plain(tile.label)) for tile in tiles],
+        main=_figure(_("New cases a day, against no doses"), cases, _WIDE),
+        pair=pair,
+        notes=[plain(note) for note in notes],
+        plan=plan,
+        plan_figures=[_figure(x.title, x, (7.2, 2.3)) for x in (plan.charts[:1] if plan else ())],
+        tables=[outcomes_table(comparison), settings_table(comparison)] if pins else [],
+        assumptions=assumptions(scenario).values(),
+        limits=[_(limit) for limit in _LIMITS],
+        made=made.format(version=version(), seed=scenario.ensemble.seed, runs=runs),
+        printed=printed if len(printed) <= _LONGEST_PRINTED_SCENARIO else "",
+        file=_data_address("application/json", scenario_file(scenario).encode()),
+        file_name=f"{file_stem(scenario)}.json",
+        embedded={"scenario": document, "pins": comparison.pins.document()},
+    )
+
+
+def _words() -> dict[str, str]:
+    return {
+        "kind": _("doselim brief. It explores a scenario; it does not forecast."),
+        "plan": _("The plan"),
+        "comparison": _("Comparison"),
+        "assumptions": _("Assumptions"),
+        "limits": _("Limits of the model"),
+        "reopen": _("To reopen this scenario"),
+        "how": _("Choose Open in doselim, and pick this brief or its scenario file."),
+        "save": _("Save the scenario file"),
+        "credit": _(CREDIT),
+    }
+
+
+def embedded_in(content: bytes) -> tuple[Any, Any]:
+    """The documents of the scenario and the pins that a brief was made from."""
+    found = _EMBEDDED.search(content)
+    match found and read_json(found[1]):
+        case {"scenario": scenario, "pins": pins}:
+            return scenario, pins
+    raise InputError(_("It is not a doselim brief, or its scenario has been removed."))

@@ -1,0 +1,94 @@
+"""Changing a finished chart: pinned scenarios on top of it, or larger for a projector."""
+
+import html
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from doselim.analysis.simulation import Simulation
+from doselim.files.exports import Columns
+from doselim.views.comparison import Entry
+from doselim.views.figure import Chart, Json
+from doselim.views.palette import SERIES
+
+_DASHES = "solid", "dashdot", "dot", "longdash"
+_LONGEST_LABEL = 28
+_PROJECTOR = 1.6
+
+
+def style_of(index: int) -> tuple[str, str]:
+    """A colour and a dash, so that lines differ in grey print too."""
+    return SERIES[index], _DASHES[index % len(_DASHES)]
+
+
+def _label(name: str) -> str:
+    """Plotly reads tags in a name. The end is kept, since it often tells names apart."""
+    if len(name) > _LONGEST_LABEL:
+        name = f"{name[: _LONGEST_LABEL - 9]}…{name[-8:]}"
+    return html.escape(name, quote=False)
+
+
+def with_pins(
+    draw: Callable[[Simulation], Chart], current: Simulation, pins: Sequence[Entry]
+) -> Chart:
+    """The chart of the current scenario, with each pin's own filled curves as plain lines."""
+    chart = draw(current)
+    if not pins:
+        return chart
+    traces, layout, drawn = list(chart.traces), dict(chart.layout), set()
+    for index, (name, simulation) in enumerate(pins):
+        own, (colour, dash) = draw(simulation), style_of(index)
+        for trace in (x for x in own.traces if x.get("fill") == "tozeroy"):
+            look = {"name": _label(name), "line": {"color": colour, "width": 2, "dash": dash}}
+            traces.append({k: v for k, v in trace.items() if not k.startswith("fill")} | look)
+            panel = "yaxis2" if trace.get("yaxis") == "y2" else "yaxis"
+            drawn.add(panel)
+            for axis in ("xaxis", panel):
+                layout[axis] = _wider(layout[axis], own.layout[axis])
+    # Words across an empty panel would now lie across a pin's curve.
+    layout["annotations"] = [
+        note
+        for note in layout.get("annotations", ())
+        if note.get("xref") != "paper" or ("yaxis" if note["y"] >= 0.5 else "yaxis2") not in drawn
+    ]
+
+    def columns() -> Columns:
+        return _side_by_side(
+            chart.columns(), [(x.name, draw(x.simulation).columns()) for x in pins]
+        )
+
+    return replace(chart, traces=traces, layout=layout, columns=columns)
+
+
+def _wider(ours: Json, theirs: Json) -> Json:
+    empty = not ours.get("showticklabels", True)
+    return theirs if empty or theirs["range"][1] > ours["range"][1] else ours
+
+
+def _side_by_side(ours: Columns, others: Sequence[tuple[str, Columns]]) -> Columns:
+    """On every day that any of them has. A cell is empty where that one has no such day."""
+    tables = [("", ours), *((f"{name}: ", columns) for name, columns in others)]
+    days = np.unique(np.concatenate([list(columns["day"]) for _prefix, columns in tables]))
+    joined = {"day": days}
+    for prefix, columns in tables:
+        rows = np.searchsorted(days, list(columns["day"]))
+        for name in (x for x in columns if x != "day"):
+            joined[prefix + name] = np.full(len(days), np.nan)
+            joined[prefix + name][rows] = list(columns[name])
+    return joined
+
+
+def enlarged(chart: Chart) -> Chart:
+    figure = _scaled(chart.figure())
+    return replace(chart, traces=figure["data"], layout=figure["layout"])
+
+
+def _scaled(node: Any, key: str = "") -> Any:
+    if isinstance(node, dict):
+        return {name: _scaled(x, key if key == "margin" else name) for name, x in node.items()}
+    if isinstance(node, list):
+        return [_scaled(x) for x in node]
+    grows = key in ("size", "width", "margin", "yshift") and isinstance(node, int | float)
+    return node * _PROJECTOR if grows else node

@@ -1,0 +1,146 @@
+"""The answer to: how many doses?"""
+
+import math
+
+import numpy as np
+
+from doselim.analysis.doses import DoseSearch
+from doselim.analysis.ensemble import wilson_interval
+from doselim.files.exports import Columns
+from doselim.formatting import count, exact_percent, percent
+from doselim.i18n import N_, _, ngettext
+from doselim.model.supply import MOST_DOSES, Stocked, Stockpile
+from doselim.views.answer import Answer, Offer, dot, sentences, share_axis
+from doselim.views.figure import NO_HOVER, Chart, Json, axis, band, line, round_up
+from doselim.views.palette import COLOURS, tint
+from doselim.views.wording import HYBRID_NOTE, interval, period, plural_count
+
+DOSE_AXES = {"vaccine": N_("Vaccine doses"), "treatment": N_("Treatment doses")}
+UNLIMITED_NOTE = N_("An unlimited supply has no amount, so a stockpile takes its place here.")
+
+
+def doses_phrase(product: str, doses: float) -> str:
+    if product == "vaccine":
+        phrase = ngettext("{count} vaccine dose", "{count} vaccine doses", plural_count(doses))
+    else:
+        phrase = ngettext("{count} treatment dose", "{count} treatment doses", plural_count(doses))
+    return phrase.format(count=count(doses))
+
+
+def doses_answer(search: DoseSearch) -> Answer:
+    if math.isnan(search.answer):
+        return Answer(_("There are no cases to avert, even with no doses."))
+    goal, doses = search.goal, math.ceil(search.answer)
+    words = {
+        "doses": doses_phrase(goal.product, doses),
+        "goal": exact_percent(goal.target),
+        "best": percent(search.values[search.index]),
+        "period": period(search.scenario.horizon_days),
+    }
+    finding = _chance_finding(search) if goal.random else _cases_finding(search)
+    detail = sentences(_monte_carlo(search) if goal.random else _relapse(search), _held(search))
+    offer = Offer(_("Use {doses}").format(**words), search.with_amount(doses))
+    return Answer(finding.format(**words), detail, offers=[offer], charts=[_chart(search)])
+
+
+def _cases_finding(search: DoseSearch) -> str:
+    if search.met and search.answer:
+        return _("It takes {doses} to avert {goal} of cases in {period}.")
+    if search.met:
+        return _("With {doses}, {best} of cases are already averted, which meets the goal.")
+    if not search.answer:
+        return _(
+            "No amount averts {goal} of cases. With {doses} it is {best}, and more do not help."
+        )
+    return _("No amount averts {goal} of cases. The best to be had is about {best}, with {doses}.")
+
+
+def _chance_finding(search: DoseSearch) -> str:
+    if search.met and search.answer:
+        return _("It takes about {doses} for a chance of elimination of {goal} within {period}.")
+    if search.met:
+        return _("With {doses}, the chance of elimination is already {best}, which meets the goal.")
+    if not search.values.max():
+        return _("No amount tried gives a chance of elimination of {goal}: no run died out.")
+    return _(
+        "No amount tried gives a chance of elimination of {goal}. The best is {best}, with {doses}."
+    )
+
+
+def _monte_carlo(search: DoseSearch) -> str:
+    runs, chance = search.runs[search.index], search.values[search.index]
+    seen = _("At that amount, {share} of {runs} random runs died out ({interval}).").format(
+        share=percent(chance),
+        runs=count(runs),
+        interval=interval(*wilson_interval(round(chance * runs), runs)),
+    )
+    low, high = search.interval
+    span = ""
+    if search.met and math.isnan(high):
+        span = _("These runs cannot show that any amount surely meets the goal.")
+    elif search.met and search.answer:
+        span = _("Allowing for their randomness, the need is between {low} and {high} doses.")
+        span = span.format(low=count(np.nan_to_num(low)), high=count(high))
+    return sentences(seen if search.values.max() else "", span, _(HYBRID_NOTE) * search.hybrid)
+
+
+def _relapse(search: DoseSearch) -> str:
+    missed = search.amounts[
+        (search.amounts > search.answer) & (search.values < search.goal.target - 1e-4)
+    ]
+    if not search.met or not len(missed):
+        return ""
+    sentence = _("More is not always better: with {doses} the goal is missed again.")
+    return sentence.format(doses=doses_phrase(search.goal.product, missed[0]))
+
+
+def _held(search: DoseSearch) -> str:
+    supply = search.scenario.get(f"{search.goal.product}.supply")
+    if not isinstance(supply, Stocked):
+        pattern = _(UNLIMITED_NOTE)
+    elif isinstance(supply, Stockpile):
+        pattern = ""
+    else:
+        pattern = _("The doses follow the scenario's pattern of supply.")
+    if search.goal.product == "vaccine":
+        return sentences(_("Treatment stays as it is in the scenario."), pattern)
+    return sentences(_("Vaccine stays as it is in the scenario."), pattern)
+
+
+def _chart(search: DoseSearch) -> Chart:
+    goal, x, y = search.goal, search.amounts, search.values
+    widest = 2 * search.answer or search.scenario.population.size
+    if goal.random:
+        widest = min(widest, x[-1]) if search.met and x[-1] else max(x[-1], 1)
+    widest = min(round_up(widest), MOST_DOSES)
+    columns: dict[str, np.ndarray] = {"doses": x, goal.outcome: y}
+    shown = slice(int(np.searchsorted(x, widest)) + 1)
+    traces: list[Json] = []
+    if goal.random:
+        name, colour = _("Chance of elimination"), COLOURS["chance"]
+        low, high = wilson_interval(np.round(y * search.runs), search.runs)
+        columns |= {"runs": search.runs, "extinction_low": low, "extinction_high": high}
+        traces.append(
+            band(x[shown], low[shown], high[shown], _("95% interval"), tint(colour, 0.18))
+        )
+        title = _("Chance of elimination against doses")
+        caption = _("Lines join the amounts that were tried. Those near the goal get most runs.")
+    else:
+        name, colour = _("Share of cases averted"), COLOURS[goal.product]
+        title = _("Cases averted against doses")
+        caption = _(
+            "From the equations. Where the curve is steep, a few doses change a great deal."
+        )
+    curve = line(x[shown], y[shown], name, colour, number=".1%")
+    level = np.array([0, widest]), np.full(2, goal.target)
+    traces += [
+        curve | ({"mode": "lines+markers"} if goal.random else {}),
+        line(*level, _("Goal"), COLOURS["ink"], stroke={"dash": "dot", "width": 1.5}, **NO_HOVER),
+        dot(search.answer, y[search.index], _("Doses needed") if search.met else _("The best")),
+    ]
+    layout = {
+        "xaxis": axis(_(DOSE_AXES[goal.product]), 0, widest, hoverformat=",.0f"),
+        "yaxis": share_axis(name, np.nanmin(y[shown])),
+    }
+    data: Columns = columns
+    return Chart(traces, layout, caption, lambda: data, title)

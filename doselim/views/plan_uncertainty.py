@@ -1,0 +1,197 @@
+"""The answer to: how sure is this? Its colour is never the purple of the chain's randomness."""
+
+import math
+
+import numpy as np
+
+from doselim.analysis.uncertainty import QUANTILES, Uncertainty
+from doselim.files.exports import Columns
+from doselim.formatting import count, percent
+from doselim.i18n import _
+from doselim.model.flows import STOCKS
+from doselim.model.products import PRODUCTS
+from doselim.model.supply import Continuous, Stocked
+from doselim.views.answer import Answer, Offer, sentences
+from doselim.views.figure import (
+    Chart,
+    Json,
+    amount_axis,
+    array,
+    axis,
+    band,
+    day_axis,
+    line,
+    stacked,
+)
+from doselim.views.key_figures import KeyFigure
+from doselim.views.measures import plain, setting_name
+from doselim.views.palette import COLOURS, SERIES, tint
+from doselim.views.plan_doses import DOSE_AXES
+from doselim.views.wording import in_context, period
+
+UNCERTAIN = SERIES[-1]
+_CLEAR_LEAD = 0.05
+"""Between two Sobol indices. A smaller gap may be the sampling's error."""
+
+
+def uncertainty_answer(result: Uncertainty) -> Answer:
+    outcome = result.ranked_outcome
+    show = count if outcome == "cases" else percent
+    low, middle, high = map(show, result.spread(outcome))
+    if outcome == "cases":
+        finding = _(
+            "In 9 of 10 combinations of these ranges, there are {low} to {high} cases in {period}."
+        )
+    else:
+        finding = _(
+            "In 9 of 10 combinations of these ranges, the doses avert {low} to {high} of cases."
+        )
+    if not result.ranking:
+        finding = _("These ranges make no difference to the cases.")
+    detail = sentences(
+        _("The middle result is {middle}.").format(middle=middle) if result.ranking else "",
+        _("A negative share means more cases than with no doses.")
+        * bool(result.spread(outcome)[0] < -0.001),
+        _leader(result),
+        _("This is doubt about the settings. The luck of one outbreak is separate: see Explore."),
+    )
+    finding = finding.format(low=low, high=high, period=period(result.scenario.horizon_days))
+    offers = [Offer(_("Use a bad case (1 in 20)"), result.bad_case())] if result.ranking else []
+    charts = [_cases_chart(result), *([_ranking_chart(result)] if result.ranking else [])]
+    charts += [_stocks_chart(result)] if _stocked(result) else []
+    return Answer(finding, detail, "", offers, _figures(result), charts)
+
+
+def _name(result: Uncertainty, path: str) -> str:
+    return plain(setting_name(path, result.scenario.setting(path)))
+
+
+def _leader(result: Uncertainty) -> str:
+    if len(result.ranking) < 2:
+        return ""
+    (first, _alone, lead), (second, _alone, next_one) = result.ranking[:2]
+    if lead - next_one > _CLEAR_LEAD:
+        sentence = _("“{first}” matters most.")
+    else:
+        sentence = _("“{first}” and “{second}” matter most, and about equally.")
+    return sentence.format(first=_name(result, first), second=_name(result, second))
+
+
+def _stocked(result: Uncertainty) -> list[str]:
+    return [x for x, stock in STOCKS.items() if result.bands[stock].max() > 0]
+
+
+def _figures(result: Uncertainty) -> list[KeyFigure]:
+    figures = []
+    for outcome, label in (("cases", _("Cases")), ("deaths", _("Deaths"))):
+        low, middle, high = map(count, result.spread(outcome))
+        detail = _("9 in 10: {low} to {high}").format(low=low, high=high)
+        figures.append(KeyFigure(label, middle, detail))
+    for product, name in PRODUCTS.items():
+        supply, chance = result.scenario.get(f"{product}.supply"), result.stockout_chance(product)
+        label = in_context(_(name), _("chance of a stock-out"))
+        if not isinstance(supply, Stocked):
+            figures.append(KeyFigure(label, "–", _("unlimited")))
+        elif not chance and result.bands[STOCKS[product]].max() <= 1:
+            trickles = isinstance(supply, Continuous) and supply.max_per_day
+            detail = _("no stock builds up") if trickles else _("no stock to run out of")
+            figures.append(KeyFigure(label, "–", detail))
+        else:
+            detail = _("of {count} combinations").format(count=count(len(result.values("cases"))))
+            figures.append(KeyFigure(label, percent(chance), detail))
+    return figures
+
+
+def _fan(result: Uncertainty, series: str, colour: str) -> list[Json]:
+    days, (lowest, lower, median, upper, highest) = result.days, result.bands[series]
+    return [
+        band(days, lowest, highest, _("9 in 10"), tint(colour, 0.2)),
+        band(days, lower, upper, _("Half"), tint(colour, 0.35)),
+        line(days, median, _("Middle"), colour),
+    ]
+
+
+def _columns(result: Uncertainty, *series: str) -> Columns:
+    edges = {
+        f"{name}_quantile_{q:g}": edge
+        for name in series
+        for q, edge in zip(QUANTILES, result.bands[name], strict=True)
+    }
+    return {"day": result.days, **edges}
+
+
+def _cases_chart(result: Uncertainty) -> Chart:
+    days, without, grey = result.days, result.bands["baseline_new_cases"], COLOURS["baseline"]
+    traces = [
+        band(days, without[0], without[-1], "", tint(grey, 0.15)) | {"showlegend": False},
+        line(days, without[2], _("No doses"), grey, stroke={"dash": "dash", "width": 2}),
+        *_fan(result, "new_cases", UNCERTAIN),
+    ]
+    highest = max(without.max(), result.bands["new_cases"].max())
+    return Chart(
+        traces,
+        {"xaxis": day_axis(days[-1]), "yaxis": amount_axis(_("New cases a day"), highest)},
+        _("Each band holds that share of the combinations, day by day."),
+        lambda: _columns(result, "new_cases", "baseline_new_cases"),
+        _("New cases a day, across the ranges"),
+    )
+
+
+def _stocks_chart(result: Uncertainty) -> Chart:
+    products, horizon = _stocked(result), result.scenario.horizon_days
+    traces = [
+        trace | {"yaxis": panel, "showlegend": panel == "y"}
+        for product, panel in zip(products, ("y", "y2"), strict=False)
+        for trace in _fan(result, STOCKS[product], UNCERTAIN)
+    ]
+    axes = [amount_axis(_(DOSE_AXES[x]), result.bands[STOCKS[x]].max()) for x in products]
+    single = {"xaxis": day_axis(horizon), "yaxis": axes[0]}
+    return Chart(
+        traces,
+        stacked(horizon, *axes) if len(axes) > 1 else single,
+        _("Each band holds that share of the combinations, day by day."),
+        lambda: _columns(result, *(STOCKS[x] for x in products)),
+        _("Doses in stock, across the ranges"),
+    )
+
+
+def _ranking_chart(result: Uncertainty) -> Chart:
+    paths, first, total = zip(*result.ranking, strict=True)
+    places = -np.arange(len(paths), dtype=float)
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "x": array(np.clip(values, 0, 1)),
+            "y": array(places),
+            "name": name,
+            "marker": {"color": colour},
+            "width": 0.36,
+            "hovertemplate": "%{x:.0%}",
+        }
+        for values, name, colour in (
+            (total, _("With others"), tint(UNCERTAIN, 0.4)),
+            (first, _("Alone"), UNCERTAIN),
+        )
+    ]
+    # Names stand above their bars, where there is room for them on a narrow screen too.
+    anchors = {"x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False, "borderpad": 0}
+    labels = [
+        {"text": _name(result, path), "y": place + 0.18, "font": {"size": 12}, **anchors}
+        for path, place in zip(paths, places, strict=True)
+    ]
+    widest = min(math.ceil(10 * max(*total, *first, 0.1)) / 10, 1)
+    layout = {
+        "xaxis": axis(_("Share of the variance"), 0, widest, tickformat=".0%"),
+        "yaxis": axis("", places[-1] - 0.4, 0.8, visible=False),
+        "barmode": "overlay",
+        "hovermode": "closest",
+        "annotations": labels,
+        "margin": {"l": 16, "r": 20, "t": 30, "b": 42},
+    }
+    if result.ranked_outcome == "cases":
+        caption = _("Sobol indices of the cases, estimated by sampling.")
+    else:
+        caption = _("Sobol indices of the share averted, estimated by sampling.")
+    columns = {"setting": paths, "first_order": first, "total_order": total}
+    return Chart(traces, layout, caption, lambda: columns, _("Which settings matter most"))

@@ -1,0 +1,62 @@
+"""What goes in the workbook."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from doselim.analysis.ensemble import Ensemble
+from doselim.files.exports import Columns, series_columns
+from doselim.files.workbook import to_workbook
+from doselim.i18n import _
+from doselim.model.products import PRODUCTS
+from doselim.model.supply import Schedule
+from doselim.views.assumptions import assumptions
+from doselim.views.brief import version
+from doselim.views.comparison import Comparison, outcomes_table, settings_table
+from doselim.views.measures import MEASURES, plain
+
+
+def _columns(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:
+    return {name: [row[i] for row in rows] for i, name in enumerate(names)}
+
+
+def workbook(comparison: Comparison, ensemble: Ensemble | None) -> bytes:
+    simulation, scenario = comparison.current, comparison.current.scenario
+    settings = [(_("Name"), scenario.name, "", "", "name")]
+    for path, one in assumptions(scenario).items():
+        value = one.value if isinstance(one.value, int | float) else one.text
+        settings.append((one.label, value, one.unit, one.symbol, path))
+    settings.append((_("Version of doselim"), version(), "", "", ""))
+
+    results: dict[str, Any] = dict(simulation.outcomes)
+    labels = {key: plain(measure.title) for key, measure in MEASURES.items()}
+    if ensemble:
+        chance = ensemble.summary()
+        low, high = chance["extinction_interval"]
+        results |= {key: chance[key] for key in chance if key in MEASURES}
+        results |= {"extinction_low": low, "extinction_high": high, "method": chance["method"]}
+        labels |= {
+            "extinction_low": _("Chance of elimination: low end of the 95% interval"),
+            "extinction_high": _("Chance of elimination: high end of the 95% interval"),
+            "method": _("Method of random runs (hybrid is an approximation)"),
+        }
+    summary = [(labels.get(key, key), value, key) for key, value in results.items()]
+
+    sheets = {
+        _("Settings"): _columns(
+            [_("Setting"), _("Value"), _("Unit"), _("Symbol"), _("Key")], settings
+        ),
+        _("Summary"): _columns([_("Outcome"), _("Value"), _("Key")], summary),
+        _("Series"): series_columns(simulation),
+    }
+    deliveries = [
+        (product, one.day, one.doses)
+        for product in PRODUCTS
+        if isinstance(supply := scenario.get(f"{product}.supply"), Schedule)
+        for one in supply.deliveries
+    ]
+    if deliveries:
+        sheets[_("Deliveries")] = _columns(["product", "day", "doses"], deliveries)
+    if comparison.pinned:
+        sheets[_("Comparison")] = outcomes_table(comparison).columns
+        sheets[_("Settings that differ")] = settings_table(comparison).columns
+    return to_workbook(sheets)

@@ -1,0 +1,144 @@
+"""The Plan page: how many doses, which split, when to ship, and how sure is that?"""
+
+from functools import partial
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from doselim.files.link import to_link
+from doselim.i18n import N_, _
+from doselim.model.errors import InputError
+from doselim.views.answer import Answer
+from doselim.views.figure import Chart, Table
+from doselim.web.components import ActionButton, FormView, aria, tile
+from doselim.web.editing import Editor, scenario_at
+from doselim.web.page import Page
+from doselim.web.plan_questions import MOST_RANGES, TOPICS, Question, ask
+from doselim.web.slots import Absent, ChartSlot, TableSlot, TextSlot, row
+from doselim.web.visit import Visit
+
+# One question is on show at a time, and all its parts come from one job.
+_FEED = "plan"
+_MOST_CHARTS = 3
+
+
+def _answer(visit: Visit) -> Answer:
+    question: Question = visit.question
+    return question.answer(visit)
+
+
+def _switch(editor: Editor, key: Any) -> None:
+    visit = editor.visit
+    if isinstance(visit.question, Question) and str(key) in TOPICS:
+        own = {k: v for k, v in visit.form.chosen.items() if k not in ("question", "waiting")}
+        waiting = {**visit.form.chosen.get("waiting", {}), visit.question.key: own}
+        resumed = waiting.pop(key, None)
+        waiting = {name: chosen for name, chosen in waiting.items() if chosen}
+        chosen = {**(resumed if isinstance(resumed, dict) else {}), "question": key}
+        editor.choose(chosen | ({"waiting": waiting} if waiting else {}))
+
+
+def _apply(editor: Editor, link: Any) -> None:
+    if isinstance(question := editor.visit.question, Question):
+        editor.choose({**editor.visit.form.chosen, **question.held})
+    editor.set_scenario(scenario_at(str(link)))
+
+
+def _menu(visit: Visit) -> Component:
+    buttons = [
+        ActionButton(
+            _(topic.title), action="plan-ask", value=key, pressed=key == visit.question.key
+        )
+        for key, topic in TOPICS.items()
+    ]
+    return html.Div(
+        buttons, className="chips questions", role="group", **aria(label=_("Questions"))
+    )
+
+
+def _finding(visit: Visit) -> list[Component]:
+    answer = _answer(visit)
+    buttons: list[Component] = []
+    for i, (label, scenario) in enumerate(answer.offers):
+        applied = scenario == visit.scenario
+        buttons.append(
+            ActionButton(
+                _("✓ {label}").format(label=label) if applied else label,
+                action="plan-apply",
+                value=to_link(scenario),
+                className="" if i or applied else "primary",
+            )
+        )
+    if any(offer.scenario == visit.scenario for offer in answer.offers):
+        link = to_link(visit.scenario)
+        buttons.append(ActionButton(_("See it in Explore"), action="explore", value=link))
+    return [
+        html.P(html.Strong(answer.finding), className="headline"),
+        *([html.P(answer.detail)] if answer.detail else []),
+        *([html.P(answer.warning, className="warning")] if answer.warning else []),
+        html.Div(buttons, className="actions"),
+    ]
+
+
+def _figures(visit: Visit) -> list[Component]:
+    if not (figures := _optional(visit).figures):
+        raise Absent
+    return [html.Div(tile(figure), className="tile") for figure in figures]
+
+
+def _optional(visit: Visit) -> Answer:
+    try:
+        return _answer(visit)
+    except InputError:
+        raise Absent from None  # The finding shows the problem, once.
+
+
+def _chart(index: int, visit: Visit) -> Chart:
+    if index >= len(charts := _optional(visit).charts):
+        raise Absent
+    return charts[index]
+
+
+def _table(visit: Visit) -> Table:
+    if not (table := _optional(visit).table):
+        raise Absent
+    return table
+
+
+MENU = TextSlot("questions", _menu)
+FINDING = TextSlot("answer", _finding, feed=_FEED, className="answer")
+FIGURES = TextSlot("answer-figures", _figures, feed=_FEED, optional=True, className="figures")
+CHARTS = tuple(
+    ChartSlot(f"plan-{i + 1}", N_("Chart"), partial(_chart, i), feed=_FEED, optional=True)
+    for i in range(_MOST_CHARTS)
+)
+TABLE = TableSlot("shipping", N_("The four ways side by side"), _table, feed=_FEED, optional=True)
+
+
+def _layout() -> Component:
+    ranges = [FormView(group=f"plan-range-{i}", className="range") for i in range(MOST_RANGES)]
+    return html.Div(
+        [
+            MENU.layout(),
+            html.Div(FormView(group="plan"), className="toolbar"),
+            html.Div(FINDING.layout(), role="status", **aria(live="polite")),
+            FIGURES.layout(),
+            TABLE.layout(),
+            row(CHARTS[:2], "cards flow"),
+            html.Div([html.H2(_("The ranges")), *ranges], className="toolbar ranges"),
+            row(CHARTS[2:], "cards flow"),
+        ],
+        className="stack",
+    )
+
+
+PAGE = Page(
+    "plan",
+    N_("Plan"),
+    N_("How many doses, which split, which delivery schedule? How sure is that?"),
+    _layout,
+    (MENU, FINDING, FIGURES, *CHARTS, TABLE),
+    ask,
+    actions={"plan-ask": _switch, "plan-apply": _apply},
+)

@@ -1,0 +1,256 @@
+"""Pinning scenarios and comparing them.
+
+A visitor's own pins stay in the browser. Pins that come in a link are shown in their place, and
+never touch them unless the visitor says so.
+"""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from doselim.files.link import LONGEST_SHARED_LINK, pack_json, to_link
+from doselim.files.pins import MOST_PINS, Pins, pins_from_bytes, pins_from_document
+from doselim.i18n import N_, _
+from doselim.model.document import LARGEST_FILE_BYTES
+from doselim.model.errors import InputError, quote
+from doselim.model.scenario import check_name
+from doselim.views.comparison import Comparison, outcomes_table, pin_name, settings_table
+from doselim.views.figure import Table
+from doselim.views.overlay import style_of
+from doselim.web.components import (
+    ActionButton,
+    DownloadButton,
+    NameBox,
+    OpenButton,
+    aria,
+    share_button,
+)
+from doselim.web.editing import Action, Editor, uploaded_bytes
+from doselim.web.forms import Form
+from doselim.web.page import File, Kept
+from doselim.web.slots import Absent, Drawing, HeldAxes, TableSlot, TextSlot, row
+from doselim.web.visit import Visit
+
+PAGE, PINS = "explore", "pins"
+KEPT = Kept(PINS, "browser", everywhere=True)
+
+
+@lru_cache(maxsize=64)
+def _read(text: str) -> Pins:
+    return pins_from_document(json.loads(text))
+
+
+def _shared(visit: Visit) -> Any:
+    return visit.choices.get(PAGE, {}).get(PINS)
+
+
+def _pins_in(document: Any) -> Pins:
+    try:
+        return Pins() if document is None else _read(json.dumps(document))
+    except InputError as error:
+        raise InputError(_("The pins cannot be read. {problem}").format(problem=error)) from None
+
+
+def _document(visit: Visit) -> Any:
+    return visit.kept.get(PINS) if _shared(visit) is None else _shared(visit)
+
+
+def comparison(visit: Visit) -> Comparison:
+    """With no pins if they cannot be used. The list of pins says why."""
+    try:
+        return _solved(visit, _pins_in(_document(visit)))
+    except InputError:
+        return Comparison(visit.simulation, Pins())
+
+
+def _solved(visit: Visit, pins: Pins) -> Comparison:
+    solved = Comparison(visit.simulation, pins)
+    solved.entries  # noqa: B018  A pin that cannot be solved is refused.
+    return solved
+
+
+def ask(form: Form, visit: Visit) -> None:
+    form.hidden(PINS, lambda document: document)
+
+
+def show_shared(editor: Editor, document: Any) -> None:
+    """None goes back to the visitor's own."""
+    chosen = {} if document is None else {PINS: document}
+    editor.visit = replace(editor.visit, choices={**editor.visit.choices, PAGE: chosen})
+
+
+def _change(change: Callable[[Pins, Visit, Any], Pins], editor: Editor, value: Any) -> None:
+    visit = editor.visit
+    document = _solved(visit, change(_pins_in(_document(visit)), visit, value)).pins.document()
+    if _shared(visit) is None:
+        editor.keep(PINS, document)
+    else:
+        show_shared(editor, document)
+
+
+def _position(pins: Pins, link: Any) -> int:
+    """Buttons name a pin by its link: its position may have changed in another tab."""
+    links = [to_link(one) for one in pins.scenarios]
+    if link not in links:
+        raise InputError(_("That pin is no longer there."))
+    return links.index(link)
+
+
+def _pin(pins: Pins, visit: Visit, _value: Any) -> Pins:
+    scenario = visit.scenario
+    if not scenario.name.strip():
+        if any(one.put("name", scenario.name) == scenario for one in pins.scenarios):
+            raise InputError(_("This scenario is already pinned."))
+        taken = {one.name for one in pins.scenarios}
+        free = (name for i in range(MOST_PINS + 1) if (name := pin_name(i)) not in taken)
+        scenario = scenario.put("name", next(free))
+    if scenario in pins.scenarios:
+        raise InputError(_("This scenario is already pinned."))
+    return pins.adding([scenario])
+
+
+def _rename(pins: Pins, _visit: Visit, value: Any) -> Pins:
+    given = value if isinstance(value, dict) else {}
+    index, scenarios = _position(pins, given.get("value")), list(pins.scenarios)
+    scenarios[index] = scenarios[index].put("name", check_name(given.get("name")))
+    return replace(pins, scenarios=tuple(scenarios))
+
+
+def _refer(pins: Pins, _visit: Visit, link: Any) -> Pins:
+    return replace(pins, reference=_position(pins, link) if link else None)
+
+
+def _merged(pins: Pins, more: Pins) -> Pins:
+    return pins.adding(more.scenarios) if pins.scenarios else more
+
+
+def _open(pins: Pins, _visit: Visit, file: Any) -> Pins:
+    given = file if isinstance(file, dict) else {}
+    try:
+        return _merged(pins, pins_from_bytes(uploaded_bytes(given.get("content"))))
+    except InputError as error:
+        sentence = _("{name} could not be opened, so nothing has changed. {problem}")
+        raise InputError(sentence.format(name=quote(given.get("name")), problem=error)) from None
+
+
+def _keep_shared(editor: Editor, _value: Any) -> None:
+    own, shared = _pins_in(editor.visit.kept.get(PINS)), _pins_in(_shared(editor.visit))
+    editor.keep(PINS, _merged(own, shared).document())
+    show_shared(editor, None)
+
+
+ACTIONS: dict[str, Action] = {
+    "pin": partial(_change, _pin),
+    "unpin": partial(_change, lambda pins, _visit, link: pins.without(_position(pins, link))),
+    "rename-pin": partial(_change, _rename),
+    "refer-to-pin": partial(_change, _refer),
+    "open-pins": partial(_change, _open),
+    "keep-shared-pins": _keep_shared,
+    "show-own-pins": lambda editor, _value: show_shared(editor, None),
+    "forget-pins": lambda editor, _value: editor.keep(PINS, None),
+}
+
+
+def pins_file(visit: Visit) -> File:
+    try:
+        return File("-pins.json", _pins_in(_document(visit)).file())
+    except InputError:
+        # As they are, so that they can be mended or opened in a newer release.
+        return File("-pins.json", json.dumps(_document(visit), indent=2))
+
+
+def _button(text: str, name: str, action: str, value: str, **more: Any) -> Component:
+    label = _("{action}: {name}").format(action=text, name=name)
+    return ActionButton(text, action=action, value=value, label=label, **more)
+
+
+def _rows(shown: Comparison) -> list[Component]:
+    rows: list[Component] = []
+    for index, entry in enumerate(shown.entries, -1):
+        link = to_link(entry.simulation.scenario) if index >= 0 else ""
+        pressed = entry is shown.reference
+        refer = _button(_("Reference"), entry.name, "refer-to-pin", link, pressed=pressed)
+        colour = style_of(index)[0] if link else "var(--cases)"
+        swatch = html.Span(className="swatch", style={"background": colour})
+        if not link:
+            rows.append(html.Li([swatch, html.Span(entry.name, className="name"), refer]))
+            continue
+        label = _("Name of pin {number}").format(number=index + 1)
+        name = NameBox(text=entry.name, label=label, action="rename-pin", value=link)
+        load = _button(_("Load"), entry.name, "use", link)
+        rows.append(
+            html.Li([swatch, name, load, _button(_("Remove"), entry.name, "unpin", link), refer])
+        )
+    return rows
+
+
+def _list(visit: Visit) -> list[Component]:
+    save = DownloadButton(_("Save pins"), slot="pins", format="json")
+    own = ActionButton(_("Show my own pins"), action="show-own-pins")
+    try:
+        shown = _solved(visit, _pins_in(_document(visit)))
+    except InputError as error:
+        forget = ActionButton(_("Forget these pins"), action="forget-pins")
+        buttons = [save, forget if _shared(visit) is None else own]
+        return [_head(buttons), html.P(str(error), className="error")]
+    buttons = [
+        OpenButton(
+            _("Open pins"), action="open-pins", accept=".json,.txt", mostBytes=LARGEST_FILE_BYTES
+        )
+    ]
+    about = _("Pin up to {most} scenarios to compare them. Pins stay in this browser.")
+    about = about.format(most=MOST_PINS)
+    if shown.pinned:
+        choices = pack_json({PAGE: {PINS: shown.pins.document()}})
+        fits = len(choices) + len(to_link(visit.scenario)) <= LONGEST_SHARED_LINK
+        share = share_button(
+            _("Share pins"),
+            title=_("A link to this comparison"),
+            help=_("It holds the current scenario and every pin."),
+            tooLong=_("These pins are too long for a link. Save them and share the file."),
+            choices=choices,
+            fits=fits,
+        )
+        buttons += [save, share]
+    if _shared(visit) is not None:
+        about = _("These pins came with a link or a brief. Your own are untouched.")
+        buttons += [ActionButton(_("Add to my pins"), action="keep-shared-pins"), own]
+    listed = [html.Ul(_rows(shown), **aria(label=_("Pins")))] if shown.pinned else []
+    return [_head(buttons), html.P(about, className="caption"), *listed]
+
+
+def _head(buttons: list[Component]) -> Component:
+    return html.Div([html.H2(_("Compare")), *buttons], className="actions")
+
+
+def _table(table: Callable[[Comparison], Table], visit: Visit) -> Table:
+    if not (shown := comparison(visit)).pinned:
+        raise Absent
+    return table(shown)
+
+
+class _NamesTable(TableSlot):
+    def draw(self, visit: Visit, held: HeldAxes) -> Drawing:
+        # Its caption holds a name, in which an underscore is no subscript.
+        return super().draw(visit, held) | {"caption": self.table(visit).caption}
+
+
+SLOTS = (
+    TextSlot("pin-list", _list, className="card pins"),
+    *(
+        _NamesTable(name, title, partial(_table, table), optional=True, className=name)
+        for name, title, table in (
+            ("comparison", N_("Outcomes side by side"), outcomes_table),
+            ("differences", N_("Settings that differ"), settings_table),
+        )
+    ),
+)
+
+
+def layout() -> Component:
+    return row(SLOTS, "stack compare")

@@ -1,0 +1,172 @@
+"""The Plan page's four questions: the controls of each, and how it is answered."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from doselim.analysis.amounts import DOSES, Amounts, countable
+from doselim.analysis.axes import DERIVED_AXES, doses_of, position
+from doselim.analysis.budget import MARGIN, USUAL_MARGIN, checked_budget
+from doselim.analysis.deliveries import compare_deliveries, usual_orders
+from doselim.analysis.doses import TARGET, Goal
+from doselim.analysis.elimination_doses import ample_doses
+from doselim.analysis.uncertainty import usual_range, usual_ranges, variable_settings
+from doselim.backend.planning import budget_work, doses_work, uncertainty_work
+from doselim.engine.workers import Effort, shared_workers
+from doselim.i18n import N_, _
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import Scenario
+from doselim.model.settings import Setting, logarithmic
+from doselim.model.supply import MOST_DOSES, Reactive
+from doselim.views.answer import Answer
+from doselim.views.measures import axis_options
+from doselim.views.plan_budget import budget_answer
+from doselim.views.plan_deliveries import deliveries_answer
+from doselim.views.plan_doses import doses_answer
+from doselim.views.plan_uncertainty import uncertainty_answer
+from doselim.web.forms import Form
+from doselim.web.limits import affordable_ensemble
+from doselim.web.visit import Visit
+
+MOST_RANGES = 10
+_NO_SETTING = "none"
+_USUAL_TARGET = 0.9
+_USUAL_BUDGET_A_PERSON, _USUAL_DOSES_A_PERSON = 0.2, 0.05
+"""For a scenario that has no doses of its own."""
+
+
+@dataclass(frozen=True)
+class Question:
+    solve: Callable[[Visit], Answer]
+    held: Mapping[str, Any] = field(default_factory=dict)
+    """Choices whose defaults follow the scenario. Applying an answer must not move them."""
+    key: str = ""
+    _answers: list[Answer] = field(default_factory=list)
+
+    def answer(self, visit: Visit) -> Answer:
+        """Worked out once for all the slots of a request."""
+        if not self._answers:
+            self._answers.append(self.solve(visit))
+        return self._answers[0]
+
+
+def _product(form: Form, scenario: Scenario) -> str:
+    stocked = countable(scenario, *PRODUCTS)
+    only_vaccine = doses_of(stocked, "vaccine") and not doses_of(stocked, "treatment")
+    options = {x: _(label) for x, label in PRODUCTS.items()}
+    return form.choice("product", _("Product"), options, "vaccine" if only_vaccine else "treatment")
+
+
+def _ask_doses(form: Form, scenario: Scenario) -> Question:
+    product = _product(form, scenario)
+    goals = {
+        "case_reduction": _("Share of cases averted"),
+        "extinction_probability": _("Chance of elimination"),
+    }
+    outcome = form.choice("goal", _("Goal"), goals, "case_reduction")
+    goal = Goal(product, outcome, form.number("target", TARGET, _USUAL_TARGET))
+
+    def solve(visit: Visit) -> Answer:
+        if goal.random:
+            for doses in (0, ample_doses(scenario, product, Effort(shared_workers()))):
+                affordable_ensemble(
+                    replace(visit, scenario=Amounts(scenario, product).place([doses]))
+                )
+        return doses_answer(visit.result(doses_work(scenario, goal)))
+
+    return Question(solve, {"product": product})
+
+
+def _ask_budget(form: Form, scenario: Scenario) -> Question:
+    size, setting = scenario.population.size, DERIVED_AXES["budget"]
+    own = position(countable(scenario, *PRODUCTS))["budget"] or _USUAL_BUDGET_A_PERSON * size
+    setting = replace(setting, slider=logarithmic(size / 200, 10 * size))
+    budget = form.number("budget", setting, min(float(f"{own:.6g}"), setting.valid[1]))
+    margin = form.number("margin", MARGIN, USUAL_MARGIN)
+
+    def solve(visit: Visit) -> Answer:
+        work = budget_work(scenario, checked_budget(scenario, budget), margin)
+        return budget_answer(visit.result(work))
+
+    return Question(solve, {"budget": budget})
+
+
+def _ask_deliveries(form: Form, scenario: Scenario) -> Question:
+    product, size = _product(form, scenario), scenario.population.size
+    own = doses_of(countable(scenario, product), product) or _USUAL_DOSES_A_PERSON * size
+    setting = replace(DOSES, slider=logarithmic(size / 1000, 2 * size))
+    name = f"doses.{product}"
+    held = {name: form.number(name, setting, min(float(f"{own:.6g}"), MOST_DOSES), slider=False)}
+    orders = usual_orders(scenario, product)
+    for x in ("shipments", "threshold", "interval_days", "delay_days"):
+        setting = replace(Reactive().setting(x), symbol="")
+        held[x] = orders[x] = form.number(x, _with_unit(setting), orders[x], slider=False)
+    compare = partial(compare_deliveries, scenario, product, held[name], orders)
+    return Question(lambda _visit: deliveries_answer(compare()), held | {"product": product})
+
+
+def _with_unit(setting: Setting) -> Setting:
+    """A box with no slider does not show its unit."""
+    if not setting.unit:
+        return setting
+    label = _("{label} ({unit})").format(label=_(setting.label), unit=_(setting.unit))
+    return replace(setting, label=label)
+
+
+def _ask_uncertainty(form: Form, scenario: Scenario) -> Question:
+    known, usual = variable_settings(scenario), list(usual_ranges(scenario))
+    options = [x for x in axis_options(scenario, derived=False) if x["value"] in known]
+    ranges: dict[str, tuple[float, float]] = {}
+    held: dict[str, Any] = {}
+    for row in range(MOST_RANGES):
+        form.group, name = f"plan-range-{row}", f"setting.{row}"
+        free = [x for x in options if x["value"] not in ranges]
+        default = usual[row] if row < len(usual) and usual[row] not in ranges else _NO_SETTING
+        none = {"value": _NO_SETTING, "label": _("None") if row < len(usual) else _("Add one…")}
+        label = _("Uncertain setting {number}").format(number=row + 1)
+        path = held[name] = form.choice(name, label, [none, *free], default)
+        if path == _NO_SETTING:
+            if row >= len(usual):
+                break
+            continue
+        setting = replace(known[path], symbol="", help="", forever=False)
+        context = next(x["label"] for x in options if x["value"] == path)
+        ends = []
+        for end, text, value in zip(
+            ("low", "high"), (N_("From"), N_("To")), usual_range(scenario, path), strict=True
+        ):
+            one = replace(setting, label=text)
+            one = _with_unit(one) if end == "low" else one
+            ends.append(form.number(f"{path}.{end}", one, value, context=context, slider=False))
+            held[f"{path}.{end}"] = ends[-1]
+        ranges[path] = min(ends), max(ends)
+
+    def solve(visit: Visit) -> Answer:
+        if not ranges:
+            return Answer(_("Choose at least one setting that you are unsure of."))
+        return uncertainty_answer(visit.result(uncertainty_work(scenario, ranges)))
+
+    return Question(solve, held)
+
+
+class Topic(NamedTuple):
+    title: str
+    ask: Callable[[Form, Scenario], Question]
+
+
+TOPICS = {
+    "doses": Topic(N_("How many doses?"), _ask_doses),
+    "budget": Topic(N_("Best use of a budget"), _ask_budget),
+    "deliveries": Topic(N_("When to ship?"), _ask_deliveries),
+    "uncertainty": Topic(N_("How sure is this?"), _ask_uncertainty),
+}
+
+
+def ask(form: Form, visit: Visit) -> Question:
+    key = form.hidden("question", str, "")
+    key = key if key in TOPICS else next(iter(TOPICS))
+    question = TOPICS[key].ask(form, visit.scenario)
+    # What was set for the other questions waits, unread, for the visitor to come back to them.
+    form.hidden("waiting", lambda chosen: chosen if isinstance(chosen, dict) else {})
+    return replace(question, key=key)
