@@ -1,11 +1,13 @@
-"""Numbers as people read and type them, in the current language."""
+"""Numbers and dates as people read and type them, in the current language."""
 
 import math
 import re
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cache, lru_cache
 
 from babel import Locale
+from babel.dates import format_skeleton
 from babel.numbers import format_decimal, format_percent, get_decimal_symbol, get_group_symbol
 
 from doselim.i18n import language
@@ -78,6 +80,24 @@ def percent(share: float) -> str:
     if nearest != share:
         bound = "<" if abs(share) < 0.5 and share > 0 else ">"
     return bound + format_percent(nearest, "#,##0.0%", locale=_locale())
+
+
+def date_after(start: date | None, days: float) -> date | None:
+    """The date on which this moment falls. None without a start, or beyond the calendar."""
+    try:
+        return start + timedelta(math.floor(days + 1e-9)) if start else None
+    except OverflowError:
+        return None
+
+
+def calendar_date(day: date, parts: str = "yMMMd") -> str:
+    """With the month as a word, which no reader can mistake. `parts` is a CLDR skeleton."""
+    return _date(day, parts, language())
+
+
+@lru_cache(maxsize=4096)
+def _date(day: date, parts: str, code: str) -> str:
+    return format_skeleton(parts, datetime.combine(day, time()), locale=_parse_locale(code))
 
 
 def parse_number(text: str) -> tuple[Decimal, bool] | None:

@@ -5,14 +5,14 @@ from functools import cache
 
 import typer
 
-from doselim.cli import maps, report, run, serve
+from doselim.cli import data, maps, report, run, serve
 from doselim.cli.console import say
 from doselim.engine.jit import compile_listeners
 from doselim.i18n import _
 from doselim.model.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for module in (serve, run, maps, report):
+for module in (serve, run, maps, report, data):
     app.add_typer(module.commands)
 
 

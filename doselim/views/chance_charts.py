@@ -45,7 +45,8 @@ def fan(simulation: Simulation, ensemble: Ensemble) -> Chart:
         ),
     ]
     top = max(highest.max(), ensemble.paths.max(), equations.max())
-    layout = {"xaxis": day_axis(days[-1]), "yaxis": amount_axis(_("People infected"), top)}
+    start = simulation.scenario.start_date
+    layout = {"xaxis": day_axis(days[-1], start), "yaxis": amount_axis(_("People infected"), top)}
     traced = min(len(ensemble.cases), TRACED_RUNS)
     caption = ngettext(
         "{count} random run, in whole people. Once it reaches zero it stays there.",
@@ -60,7 +61,7 @@ def fan(simulation: Simulation, ensemble: Ensemble) -> Chart:
         paths = {f"run_{i + 1}": path for i, path in enumerate(ensemble.paths)}
         return {"day": days, "equations": equations, **bands, **paths}
 
-    return Chart(traces, layout, caption, columns)
+    return Chart(traces, layout, caption, columns, start=start)
 
 
 def extinction_times(simulation: Simulation, ensemble: Ensemble) -> Chart:
@@ -80,7 +81,7 @@ def extinction_times(simulation: Simulation, ensemble: Ensemble) -> Chart:
         + "<extra></extra>",
     }
     layout = {
-        "xaxis": day_axis(horizon),
+        "xaxis": day_axis(horizon, simulation.scenario.start_date),
         "yaxis": amount_axis(_("Share of runs"), max(shares.max(), 0.05), tickformat=".1~%"),
         "hovermode": "closest",
         "bargap": 0.08,
@@ -93,7 +94,7 @@ def extinction_times(simulation: Simulation, ensemble: Ensemble) -> Chart:
         interval=interval(*summary["extinction_interval"]),
     )
     if len(ended):
-        mean = day_name(summary["mean_extinction_day"])
+        mean = day_name(summary["mean_extinction_day"], simulation.scenario.start_date)
         caption += " " + _("On average that was on {day}.").format(day=mean)
     if ensemble.method == "hybrid":
         caption += " " + _(HYBRID_NOTE)

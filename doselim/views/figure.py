@@ -4,15 +4,18 @@ import base64
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
 
 from doselim.files.exports import Columns
-from doselim.formatting import exact_percent, separators, significant
+from doselim.formatting import date_after, exact_percent, separators, significant
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
+from doselim.views.calendar import date_ticks
 from doselim.views.palette import COLOURS, FONT
+from doselim.views.wording import day_name
 
 Json = dict[str, Any]
 
@@ -35,9 +38,12 @@ class Chart:
     """Its data in full, for download."""
     title: str = ""
     """Where it depends on what is shown."""
+    start: date | None = None
+    """The date of day 0, for tooltips."""
 
     def figure(self) -> Json:
-        return {"data": self.traces, "layout": {**_base_layout(), **self.layout}}
+        dates = _dates_in_tooltip(self.traces, self.start) if self.start else []
+        return {"data": self.traces + dates, "layout": {**_base_layout(), **self.layout}}
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,21 @@ class Table:
     """The first row and the first column are headings."""
     caption: str
     columns: Columns
+
+
+def _dates_in_tooltip(traces: list[Json], start: date) -> list[Json]:
+    """An unseen trace. The axis counts days, so Plotly cannot name the date itself."""
+    curves = [x for x in traces if isinstance(x["x"], dict) and x.get("hovertemplate")]
+    if not curves:
+        return []
+    days = np.frombuffer(base64.b64decode(curves[0]["x"]["bdata"]), "<f8")
+    place = {key: curves[0][key] for key in ("x", "y", "yaxis") if key in curves[0]}
+    text = {
+        "text": [day_name(day, start) for day in days],
+        "hovertemplate": "%{text}<extra></extra>",
+    }
+    unseen = {"mode": "lines", "line": {"width": 0}, "showlegend": False}
+    return [{"type": "scatter", "name": _("Date"), **place, **text, **unseen}]
 
 
 def _base_layout() -> Json:
@@ -155,11 +176,15 @@ def amount_axis(title: str, highest: float, **more: Any) -> Json:
     return axis(title, -0.015 * top, top, **more)
 
 
-def day_axis(horizon: float, **more: Any) -> Json:
+def day_axis(horizon: float, start: date | None = None, first: float = 0, **more: Any) -> Json:
+    """Always in days. With a `start`, the ticks are labelled with dates."""
+    dated = start and date_after(start, horizon)
+    if start and dated:
+        more = date_ticks(start, first, horizon) | more
     title = {"text": _("Day {day}").format(day="%{x:,.2~f}")}
     return axis(
-        _("Day"),
-        0,
+        _("Date") if dated else _("Day"),
+        first,
         horizon,
         showgrid=False,
         zeroline=False,
@@ -169,10 +194,10 @@ def day_axis(horizon: float, **more: Any) -> Json:
     )
 
 
-def stacked(horizon: float, upper: Json, lower: Json) -> Json:
+def stacked(horizon: float, upper: Json, lower: Json, start: date | None = None) -> Json:
     """Two panels over one time axis. Traces of the lower one set `yaxis="y2"`."""
     return {
-        "xaxis": day_axis(horizon, anchor="y2"),
+        "xaxis": day_axis(horizon, start, anchor="y2"),
         "yaxis": upper | {"domain": [0.54, 1], "nticks": 5},
         "yaxis2": lower | {"domain": [0, 0.46], "nticks": 5, "anchor": "x"},
         "hoversubplots": "axis",

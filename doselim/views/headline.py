@@ -57,6 +57,7 @@ def explanation(simulation: Simulation) -> str:
 
 def course(simulation: Simulation) -> str:
     people, days = infected(simulation), simulation.days
+    start = simulation.scenario.start_date
     if not people[0]:
         return ""
     gone = np.flatnonzero((people < 1) & (np.maximum.accumulate(people) >= 1))
@@ -68,7 +69,7 @@ def course(simulation: Simulation) -> str:
             )
         else:
             sentence = _("By {day} less than one infected person is left.")
-        return sentence.format(day=day_name(days[gone[0]]))
+        return sentence.format(day=day_name(days[gone[0]], start))
 
     # The deepest trough with more infection on both sides of it.
     before, after = np.maximum.accumulate(people), np.maximum.accumulate(people[::-1])[::-1]
@@ -78,7 +79,7 @@ def course(simulation: Simulation) -> str:
     if peak == len(people) - 1 and people[-1] > _NOTICEABLE * people.min():
         return _("Infections are still rising at the end: the peak is yet to come.")
     if people[peak] > _NOTICEABLE * people[0]:
-        return _("The number infected peaks around {day}.").format(day=day_name(days[peak]))
+        return _("The number infected peaks around {day}.").format(day=day_name(days[peak], start))
     if people[0] > _NOTICEABLE * people[-1]:
         return _("Fewer people are infected at the end than at the start.")
     return _("The disease stays at about the same level.") if people.min() * 1.1 > people[0] else ""

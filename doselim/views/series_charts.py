@@ -1,18 +1,20 @@
 """Charts of one run of the equations."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from doselim.analysis.simulation import Simulation
 from doselim.engine.trajectories import dose_rates
-from doselim.files.exports import series_columns
+from doselim.files.exports import Columns, series_columns
 from doselim.formatting import count, percent
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import PEOPLE, STOCKS, VARIABLES
 from doselim.model.products import PRODUCTS
+from doselim.views.calendar import date_column
 from doselim.views.figure import (
     COMPACT_LEGEND,
     Chart,
@@ -29,8 +31,25 @@ from doselim.views.key_figures import reproduction_number
 from doselim.views.palette import COLOURS, COMPARTMENTS, tint
 
 
+def _chart(
+    simulation: Simulation, traces: list[Json], layout: Json, caption: str, series: Sequence[str]
+) -> Chart:
+    columns = partial(_dated_columns, simulation, series)
+    return Chart(traces, layout, caption, columns, start=simulation.scenario.start_date)
+
+
+def _dated_columns(simulation: Simulation, series: Sequence[str]) -> Columns:
+    dates = date_column(simulation.scenario.start_date, simulation.days)
+    return {**series_columns(simulation, series), **dates}
+
+
+def _stacked(simulation: Simulation, upper: Json, lower: Json) -> Json:
+    return stacked(simulation.scenario.horizon_days, upper, lower, simulation.scenario.start_date)
+
+
 def new_cases(simulation: Simulation) -> Chart:
     days, horizon = simulation.days, simulation.scenario.horizon_days
+    start = simulation.scenario.start_date
     with_doses, without = simulation.series["new_cases"], simulation.baseline["new_cases"]
     fill: Json = {"fill": "tozeroy", "fillcolor": tint(COLOURS["cases"], 0.1)}
     traces = [
@@ -45,7 +64,7 @@ def new_cases(simulation: Simulation) -> Chart:
         if math.isfinite(day := simulation.outcomes[f"{product}.stockout_day"]):
             marks.append(_stockout_mark(product, day, horizon, row))
     layout = {
-        "xaxis": day_axis(horizon),
+        "xaxis": day_axis(horizon, start),
         "yaxis": amount_axis(_("New cases a day"), max(with_doses.max(), without.max()) * 1.15),
         "shapes": [rule for rule, _label in marks],
         "annotations": [label for _rule, label in marks],
@@ -54,9 +73,7 @@ def new_cases(simulation: Simulation) -> Chart:
     caption = _("Cases in all: {cases}, against {baseline} with no doses.").format(
         cases=count(outcomes["cases"]), baseline=count(outcomes["baseline_cases"])
     )
-    return Chart(
-        traces, layout, caption, partial(series_columns, simulation, ["new_cases", "cases"])
-    )
+    return _chart(simulation, traces, layout, caption, ["new_cases", "cases"])
 
 
 def _delivery_marks(simulation: Simulation, product: str, curve: Floats) -> list[Json]:
@@ -126,7 +143,7 @@ def stocks(simulation: Simulation) -> Chart:
             messages.append(message(text, middle))
         title = _("Vaccine doses") if product == "vaccine" else _("Treatment doses")
         axes.append(amount_axis(title, highest, showticklabels=highest > 0, showgrid=highest > 0))
-    layout = stacked(simulation.scenario.horizon_days, *axes)
+    layout = _stacked(simulation, *axes)
     layout |= {
         "annotations": messages,
         "showlegend": False,
@@ -136,9 +153,7 @@ def stocks(simulation: Simulation) -> Chart:
         **{product: count(simulation.outcomes[f"{product}.used"]) for product in PRODUCTS}
     )
     totals = [f"{product}_{x}" for product in PRODUCTS for x in ("delivered", "used", "expired")]
-    return Chart(
-        traces, layout, caption, partial(series_columns, simulation, [*STOCKS.values(), *totals])
-    )
+    return _chart(simulation, traces, layout, caption, [*STOCKS.values(), *totals])
 
 
 def _stock_with_jumps(simulation: Simulation, product: str) -> tuple[Floats, Floats]:
@@ -163,8 +178,8 @@ def compartments(simulation: Simulation) -> Chart:
     caption = _("The number ill with symptoms is at most {peak}, and at least {lowest}.").format(
         peak=count(outcomes["peak_symptomatic"]), lowest=count(outcomes["min_symptomatic"])
     )
-    layout = stacked(simulation.scenario.horizon_days, *axes) | {"legend": COMPACT_LEGEND}
-    return Chart(traces, layout, caption, partial(series_columns, simulation, PEOPLE))
+    layout = _stacked(simulation, *axes) | {"legend": COMPACT_LEGEND}
+    return _chart(simulation, traces, layout, caption, PEOPLE)
 
 
 def spread(simulation: Simulation) -> Chart:
@@ -182,7 +197,7 @@ def spread(simulation: Simulation) -> Chart:
         ),
     ]
     upper = amount_axis(_("Infections per case"), max(number.max(), 1.1))
-    layout = stacked(horizon, upper, axis(_("Coverage"), -0.015, 1.02, tickformat=".0%"))
+    layout = _stacked(simulation, upper, axis(_("Coverage"), -0.015, 1.02, tickformat=".0%"))
     stroke = {"color": COLOURS["baseline"], "width": 1.5, "dash": "dot"}
     layout["shapes"] = [{"type": "line", "x0": 0, "x1": horizon, "y0": 1, "y1": 1, "line": stroke}]
     caption = _(
@@ -194,7 +209,7 @@ def spread(simulation: Simulation) -> Chart:
         settled=percent(simulation.outcomes["vaccine_coverage"]),
     )
     names = ["effective_r", "vaccine_coverage"]
-    return Chart(traces, layout, caption, partial(series_columns, simulation, names))
+    return _chart(simulation, traces, layout, caption, names)
 
 
 def dose_functions(simulation: Simulation) -> Chart:

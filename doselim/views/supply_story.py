@@ -1,6 +1,7 @@
 """How each product's supply fared, in words."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ class SupplyStory(NamedTuple):
 
 def supply_story(simulation: Simulation, product: str) -> SupplyStory:
     supply = getattr(simulation.scenario, product).supply
+    on = partial(day_name, start=simulation.scenario.start_date)
     words = {"product": _(PRODUCTS[product])}
 
     def story(brief: str, sentence: str, **more: str) -> SupplyStory:
@@ -42,8 +44,8 @@ def supply_story(simulation: Simulation, product: str) -> SupplyStory:
             deliveries.days > stockout
         ).any()
         if restocked:
-            return story("{day}", _("{product} first runs out on {day}."), day=day_name(stockout))
-        return story("{day}", _("{product} runs out on {day}."), day=day_name(stockout))
+            return story("{day}", _("{product} first runs out on {day}."), day=on(stockout))
+        return story("{day}", _("{product} runs out on {day}."), day=on(stockout))
 
     if isinstance(supply, Continuous) and supply.max_per_day:
         # An empty shelf is a shortage only if the doses are being taken as they come.
@@ -62,5 +64,5 @@ def supply_story(simulation: Simulation, product: str) -> SupplyStory:
     arrivals = deliveries.days[deliveries.doses > 0]
     if not supply.initial and len(arrivals) and arrivals[0] > 0:
         sentence = _("{product} arrives on {day} and does not run out.")
-        return story(_("lasts"), sentence, day=day_name(arrivals[0]))
+        return story(_("lasts"), sentence, day=on(arrivals[0]))
     return story(_("lasts"), _("{product} does not run out."))

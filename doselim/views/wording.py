@@ -1,8 +1,9 @@
 """Phrases that several sentences share."""
 
 import math
+from datetime import date
 
-from doselim.formatting import count, exact, fixed, percent
+from doselim.formatting import calendar_date, count, date_after, exact, fixed, percent
 from doselim.i18n import N_, _, ngettext
 from doselim.model.scenario import DAYS_A_YEAR
 
@@ -13,7 +14,10 @@ def in_context(context: str, label: str) -> str:
     return _("{context}: {label}").format(context=context, label=label) if context else label
 
 
-def day_name(day: float) -> str:
+def day_name(day: float, start: date | None = None) -> str:
+    """Its date, if day 0 has one."""
+    if dated := date_after(start, day):
+        return calendar_date(dated)
     return _("day {number}").format(number=fixed(day, 0) if day >= 1 else count(day))
 
 

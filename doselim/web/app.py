@@ -15,7 +15,7 @@ from doselim.web import shell
 from doselim.web.feeds import Feeds
 from doselim.web.pages import PAGES
 
-LARGEST_REQUEST_BYTES = 8_000_000
+LARGEST_REQUEST_BYTES = 20_000_000
 
 
 def _assets_folder() -> Path:

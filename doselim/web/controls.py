@@ -86,6 +86,8 @@ def control_states(scenario: Scenario, base: Scenario) -> dict[str, Any]:
             state |= {"value": value, "text": setting.show(value)}
             if setting.slider.per_population:
                 state["scale"] = magnitude
+        elif path == "start_date":
+            state["text"] = value.isoformat() if value else ""
         else:
             state["text"] = write_deliveries(value) if isinstance(value, tuple) else value
         states[path] = state
@@ -117,7 +119,7 @@ def _supply(product: str) -> Component:
     kind.label = label  # type: ignore[attr-defined]
     schedule = TextControl(
         **control_props(f"{product}.supply.deliveries", _("Deliveries"), label),
-        help=_("One delivery a line: the day, a colon, the doses."),
+        help=_("One delivery a line: the day, a colon, the doses. The Data page reads tables."),
         placeholder="30: 500\n90: 800",
         lines=4,
     )
@@ -162,6 +164,10 @@ def panel() -> Component:
     name = TextControl(
         **control_props("name", _("Name"), ""), help=_("Goes in links and saved files.")
     )
+    start_date = TextControl(
+        **control_props("start_date", _("Start date"), ""),
+        help=_("The date of day 0, as in 2027-01-31. Leave it blank to count in days."),
+    )
     methods = [
         {"value": x, "label": _(label), "help": _(text)} for x, (label, text) in METHODS.items()
     ]
@@ -183,7 +189,7 @@ def panel() -> Component:
         ),
         _group(
             _("Period and runs"),
-            [number_control("horizon_days"), *_numbers("ensemble"), method, name],
+            [number_control("horizon_days"), start_date, *_numbers("ensemble"), method, name],
         ),
     ]
     return html.Aside([picker, *groups], className="panel", **aria(label=_("Scenario")))

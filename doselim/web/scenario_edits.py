@@ -8,7 +8,7 @@ from doselim.model.problem import problem_of
 from doselim.model.scenario import Scenario
 from doselim.model.start import Custom
 from doselim.model.supply import MOST_DOSES, Continuous, Schedule, Stocked
-from doselim.web.typed import read_deliveries, read_number
+from doselim.web.typed import read_date, read_deliveries, read_number
 
 
 def edited(scenario: Scenario, base: Scenario, action: str, path: str, value: Any) -> Scenario:
@@ -21,6 +21,8 @@ def edited(scenario: Scenario, base: Scenario, action: str, path: str, value: An
         return _with_kind(scenario, parent, value)
     if name == "deliveries":
         value = read_deliveries(str(value))
+    elif name == "start_date":
+        value = read_date(str(value or ""))
     elif action == "type" and name not in ("name", "method"):
         value = read_number(scenario.setting(path), str(value))
     return with_values(scenario, {path: value})
@@ -29,6 +31,7 @@ def edited(scenario: Scenario, base: Scenario, action: str, path: str, value: An
 def editable_paths(scenario: Scenario) -> list[str]:
     paths = [
         "name",
+        "start_date",
         "start.kind",
         "ensemble.method",
         *(path for path, _setting, _value in scenario.settings()),

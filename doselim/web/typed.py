@@ -1,8 +1,10 @@
 """Reading what was typed into a control, and writing it back."""
 
 import re
+from datetime import date
 from typing import Any
 
+from doselim.files.tables.times import spelling
 from doselim.formatting import exact, parse_number
 from doselim.i18n import _
 from doselim.model.errors import InputError, quote
@@ -35,6 +37,22 @@ def read_number(setting: Setting, text: str) -> float | None:
         if setting.share and not is_percentage and 0 < number <= 100:
             problem += " " + _("For a percentage, add the % sign.")
         raise InputError(problem) from None
+
+
+def read_date(text: str) -> date | None:
+    """Any spelling that can mean only one date. Blank is no date."""
+    if not text.strip():
+        return None
+    spelt = spelling(text.strip())
+    meanings = {spelt.day_first, spelt.month_first} if spelt and spelt.unit == "date" else set()
+    dates = [date.fromordinal(int(ordinal)) for ordinal in meanings if ordinal]
+    if len(dates) == 1:
+        return dates[0]
+    if dates:
+        sentence = _("{text} could have the day or the month first. Write it as in 2027-01-31.")
+    else:
+        sentence = _("{text} is not a date. Write it as in 2027-01-31.")
+    raise InputError(sentence.format(text=quote(text)))
 
 
 def write_deliveries(deliveries: tuple[Delivery, ...]) -> str:

@@ -1,0 +1,124 @@
+// The Data page's own controls. The server keeps no upload, so the table being read is held here
+// and goes with each question about it, but not with every move of a slider.
+(function () {
+  "use strict";
+  const doselim = (window.doselim ??= {});
+  const h = React.createElement;
+  const READ = "read-table";
+  let table = null;
+
+  const useBusy = (action) => doselim.useState((state) => Boolean(state.editing[action]));
+
+  function take(purpose, name, blob, mostBytes) {
+    const reader = new FileReader();
+    reader.onloadend = () => {
+      table = { purpose, name, content: reader.result?.split(",")[1] ?? "" };
+      doselim.act(READ, table);
+    };
+    // One byte past the limit is enough for the server to refuse it, and say why.
+    reader.readAsDataURL(blob.slice(0, mostBytes + 1));
+  }
+
+  doselim.TableSource = function ({ purpose, mostBytes, words }) {
+    const picker = React.useRef(null);
+    const box = React.useRef(null);
+    const [pasting, setPasting] = React.useState(false);
+    const busy = useBusy(READ) && table?.purpose === purpose;
+    const onChange = ({ target }) => {
+      const [file] = target.files;
+      if (file) take(purpose, file.name, file, mostBytes);
+      target.value = ""; // so that the same file can be opened again
+    };
+    const read = () => {
+      take(purpose, words.pasted, new Blob([box.current.value]), mostBytes);
+      setPasting(false);
+    };
+    React.useEffect(() => void (pasting && box.current.focus()), [pasting]);
+    return h(
+      React.Fragment,
+      null,
+      h(
+        "div",
+        { className: "buttons" },
+        h("button", { type: "button", onClick: () => picker.current.click() }, words.open),
+        h("button", { type: "button", "aria-expanded": pasting, onClick: () => setPasting(!pasting) }, words.paste),
+        h("span", { className: "help", role: "status" }, busy ? words.reading : ""),
+        h("input", { ref: picker, type: "file", accept: ".csv,.tsv,.tab,.txt,.dat,.prn,.xlsx,.xlsm", hidden: true, onChange }),
+      ),
+      // Hidden rather than removed, so that a slip in the text can be mended.
+      h(
+        "div",
+        { className: "paste", hidden: !pasting },
+        h("label", null, words.help, h("textarea", { ref: box, rows: 5, spellCheck: false, wrap: "off" })),
+        h("button", { type: "button", className: "primary", onClick: read }, words.read),
+      ),
+    );
+  };
+
+  // Answers that were about another sheet or column no longer hold.
+  function withAnswer(answers, name, value) {
+    const kept = name === "sheet" ? {} : { ...answers };
+    if (name === "filter") delete kept.label;
+    return { ...kept, [name]: value };
+  }
+
+  doselim.TableChoice = function ({ name, label, options, value, needed }) {
+    const busy = useBusy(READ);
+    const [picked, setPicked] = React.useState(null);
+    React.useEffect(() => void (busy || setPicked(null)), [busy]);
+    const onChange = ({ target }) => {
+      setPicked(target.value);
+      table = { ...table, answers: withAnswer(table.answers, name, target.value) };
+      doselim.act(READ, table);
+    };
+    const id = `table-${name}`;
+    const list = options.map(([value, text], key) => h("option", { key, value }, text));
+    return h("div", null, h("label", { htmlFor: id }, label), h("select", { id, value: picked ?? value, "aria-invalid": needed, onChange }, list));
+  };
+
+  doselim.TableButton = function ({ use, disabled, children }) {
+    const busy = useBusy(READ);
+    const onClick = () => busy || doselim.act(READ, use ? { ...table, use } : (table = null));
+    return h("button", { type: "button", className: use ? "primary" : undefined, disabled, onClick }, children);
+  };
+
+  doselim.BusyButton = function ({ action, value, busy: busyLabel, name, className, children }) {
+    const busy = useBusy(action) && busyLabel;
+    const onClick = () => busy || doselim.act(action, value);
+    return h("button", { type: "button", className, title: name, "aria-label": name, onClick }, busy || children);
+  };
+
+  doselim.ActionError = function ({ action }) {
+    const error = doselim.useState((state) => state.errors[action]);
+    return error ? h("p", { className: "error", role: "alert" }, error) : null;
+  };
+
+  // What was typed stays after a refusal, so that a slip can be mended.
+  doselim.CellInput = function ({ action, value, text, name }) {
+    const [draft, setDraft] = React.useState(null);
+    const busy = useBusy(action);
+    const refused = doselim.useState((state) => Boolean(state.errors[action]));
+    React.useEffect(() => setDraft(null), [text, value.day]);
+    React.useEffect(() => void (busy || refused || setDraft((now) => (now?.sent ? null : now))), [busy, refused]);
+    const submit = () => {
+      if (!draft || draft.sent) return;
+      doselim.act(action, { ...value, text: draft.text });
+      setDraft({ ...draft, sent: true });
+    };
+    return h("input", {
+      type: "text",
+      value: draft?.text ?? text,
+      "aria-label": name,
+      "aria-invalid": Boolean(draft?.sent && refused && !busy),
+      autoComplete: "off",
+      onChange: ({ target }) => setDraft({ text: target.value }),
+      onBlur: submit,
+      onKeyDown: ({ key }) => {
+        if (key === "Enter") submit();
+        if (key !== "Escape") return;
+        setDraft(null);
+        doselim.updateIn("errors", action, undefined);
+      },
+    });
+  };
+})();

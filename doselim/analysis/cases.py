@@ -1,0 +1,43 @@
+"""Observed cases, and where they fall on a scenario's days."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+from doselim.formatting import date_after
+from doselim.model.closed_forms import Floats
+from doselim.model.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """Each count covers the days from its start up to its end."""
+
+    starts: Floats = field(repr=False)
+    ends: Floats = field(repr=False)
+    counts: Floats = field(repr=False)
+    origin: date | None = None
+    """The date of day 0, if the table had dates."""
+    backlog: bool = False
+    """The first count includes every earlier case."""
+    notes: tuple[str, ...] = ()
+
+    def summary(self) -> dict[str, Any]:
+        ends = (date_after(self.origin, day) for day in self.starts[[0, -1]])
+        first, last = (end and end.isoformat() for end in ends)
+        size = {"rows": len(self.counts), "total": float(self.counts.sum())}
+        return {**size, "first_date": first, "last_date": last, "notes": list(self.notes)}
+
+    def on_days_of(self, scenario: Scenario) -> "Cases":
+        """Dates are counted from the start date, or without one from the table's first."""
+        if not (self.origin and scenario.start_date):
+            return self
+        shift = (self.origin - scenario.start_date).days
+        moved = replace(self, starts=self.starts + shift, ends=self.ends + shift)
+        return replace(moved, origin=scenario.start_date)
+
+    def within(self, first: float, last: float) -> "Cases":
+        """The rows that start in this window, and that the model can be compared with."""
+        kept = (max(first, 0) <= self.starts) & (self.starts <= last)
+        kept[:1] &= not self.backlog
+        return Cases(self.starts[kept], self.ends[kept], self.counts[kept], self.origin)

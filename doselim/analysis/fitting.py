@@ -1,0 +1,219 @@
+"""Estimating settings from case counts by maximum likelihood."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc
+
+from doselim.analysis.cases import Cases
+from doselim.analysis.climbing import DROP_95, climb, profile
+from doselim.analysis.likelihood import REPORTED, Likelihood, residuals
+from doselim.formatting import count, significant
+from doselim.i18n import _, ngettext
+from doselim.model.closed_forms import Floats
+from doselim.model.errors import InputError
+from doselim.model.scenario import Scenario
+from doselim.model.start import Custom, Endemic, Outbreak
+
+MOST_FREE = 6
+_SCREENED = 192
+_STARTS = 6
+_FIRST_SIZE = 5.0
+_TOO_WIDE = 10
+"""An interval whose ends differ by more than this factor pins nothing down."""
+
+
+class Estimate(NamedTuple):
+    value: float
+    low: float
+    high: float
+    identifiable: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    scenario: Scenario
+    """With the estimates in place."""
+    estimates: Mapping[str, Estimate]
+    noise: str
+    size: float | None
+    """The negative binomial's k."""
+    log_likelihood: float
+    warnings: tuple[str, ...]
+    cases: Cases = field(repr=False)
+    """The rows that were fitted."""
+    expected: Floats = field(repr=False)
+    residuals: Floats = field(repr=False)
+
+    def summary(self) -> dict[str, Any]:
+        estimates = {
+            name: {"estimate": x.value, "interval": [x.low, x.high], "identifiable": x.identifiable}
+            for name, x in self.estimates.items()
+        }
+        return {
+            **estimates,
+            "noise": self.noise,
+            "size": self.size,
+            "log_likelihood": self.log_likelihood,
+            "rows": len(self.expected),
+            "warnings": list(self.warnings),
+        }
+
+
+def with_free_start(scenario: Scenario) -> tuple[Scenario, str]:
+    """A scenario whose starting infections can be fitted, and the setting that holds them."""
+    if isinstance(start := scenario.start, Custom):
+        return scenario, "start.state." + max("LIA", key=lambda x: getattr(start.state, x))
+    return scenario.put(
+        "start", Outbreak() if isinstance(start, Endemic) else start
+    ), "start.latent"
+
+
+def covering(scenario: Scenario, cases: Cases) -> Scenario:
+    """The scenario on the calendar of these cases, and long enough to reach the last."""
+    horizon = max(scenario.horizon_days, float(cases.ends[-1]))
+    dated = scenario.put("start_date", scenario.start_date or cases.origin)
+    return dated.put_checked("horizon_days", horizon)
+
+
+def with_estimates(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
+    for path, value in values.items():
+        scenario = scenario if path == REPORTED else scenario.put_checked(path, value)
+    return scenario.consistent()
+
+
+def fit(
+    scenario: Scenario,
+    cases: Cases,
+    free: Sequence[str],
+    noise: str = "poisson",
+    window: tuple[float, float] = (-math.inf, math.inf),
+    deadline: float = math.inf,
+) -> Fit:
+    placed = cases.on_days_of(scenario)
+    rows = placed.within(*window)
+    _check(rows, free, noise)
+    scenario = covering(scenario, rows)
+    likelihood = Likelihood(scenario, rows, free, noise, deadline)
+    peaks, heights = climb(likelihood, _starting_points(likelihood, scenario))
+    peak, height = peaks[heights.argmax()], float(heights.max())
+    if not math.isfinite(height):
+        raise InputError(_("The equations cannot be solved for any value that was tried."))
+    for _attempt in range(3):
+        ends, seen, seen_height = profile(likelihood, peak, height)
+        if seen_height < height + 0.01:
+            break
+        (peak,), (height,) = climb(likelihood, seen[None])
+
+    free_count = len(likelihood.names)
+    # Another peak that is nearly as high belongs in the interval too.
+    rivals = np.vstack([peaks[heights > height - DROP_95], peak])[:, :free_count]
+    corners = np.tile(peak, (3, 1))
+    corners[1, :free_count] = np.minimum(ends[:, 0], rivals.min(axis=0))
+    corners[2, :free_count] = np.maximum(ends[:, 1], rivals.max(axis=0))
+    estimates, warnings = _estimates(likelihood, corners)
+    expected = likelihood.means(peak[None])[0]
+    size = float(likelihood.sizes(peak[None])[0, 0]) if likelihood.overdispersed else None
+    errors = residuals(rows.counts, expected, size)
+    warnings += _misfit(errors[(expected > 0.5) | (rows.counts > 0)], len(peak), size)
+    if early := int(((placed.starts < 0) & (placed.starts >= window[0])).sum()):
+        sentence = ngettext(
+            "{count} row is before the scenario's start date, and is left out.",
+            "{count} rows are before the scenario's start date, and are left out.",
+            early,
+        )
+        warnings.append(sentence.format(count=count(early)))
+    fitted = with_estimates(scenario, {name: x.value for name, x in estimates.items()})
+    return Fit(
+        fitted, estimates, noise, size, float(height), tuple(warnings), rows, expected, errors
+    )
+
+
+def _check(rows: Cases, free: Sequence[str], noise: str) -> None:
+    if not 1 <= len(free) <= MOST_FREE:
+        raise InputError(_("Free from 1 to {most} settings.").format(most=MOST_FREE), "free")
+    needed = len(free) + 1 + (noise != "poisson")
+    if len(rows.counts) < needed:
+        sentence = _(
+            "This fit needs at least {needed} rows, but the window has {rows} from day 0 on. "
+            "Widen it, or check the start date."
+        )
+        raise InputError(sentence.format(needed=count(needed), rows=count(len(rows.counts))))
+    if not rows.counts.any():
+        raise InputError(_("There are no cases in the window, so there is nothing to fit."))
+
+
+def _starting_points(likelihood: Likelihood, scenario: Scenario) -> Floats:
+    """The scenario's own values, and the best of many spread over the sliders' ranges."""
+    random, columns = np.random.default_rng(0), []
+    for name, setting in zip(likelihood.names, likelihood.settings, strict=True):
+        stops = [stop for stop in setting.slider.stops if stop]
+        own = 1.0 if name == REPORTED else scenario.get(name)
+        own = stops[-1] if own is None else own or stops[0]
+        low = min(stops[0], own) if not name.startswith("start.state") else min(own, 1)
+        spread = np.linspace(math.log(low), math.log(max(stops[-1], own)), _SCREENED)
+        columns.append([math.log(own), *random.permutation(spread)])
+    columns += [[math.log(_FIRST_SIZE)] * (_SCREENED + 1)] * likelihood.overdispersed
+    points = np.array(columns).T.clip(likelihood.low, likelihood.high)
+    means = likelihood.means(points)
+    if REPORTED in likelihood.names:
+        # Given the rest, the best fraction is the one that matches the total.
+        i = likelihood.names.index(REPORTED)
+        shift = np.nan_to_num(np.log(likelihood.counts.sum() / means.sum(axis=1)))
+        better = (points[:, i] + shift).clip(likelihood.low[i], likelihood.high[i])
+        means, points[:, i] = means * np.exp(better - points[:, i])[:, None], better
+    ranked = 1 + np.argsort(-likelihood.of(points, means)[1:], kind="stable")
+    return points[[0, *ranked[: _STARTS - 1]]]
+
+
+def _estimates(likelihood: Likelihood, corners: Floats) -> tuple[dict[str, Estimate], list[str]]:
+    estimates, warnings = {}, []
+    values = likelihood.values(corners)
+    for i, (name, setting) in enumerate(zip(likelihood.names, likelihood.settings, strict=True)):
+        value, low, high = map(float, values[:, i])
+        at_edge = (
+            np.minimum(corners[:, i] - likelihood.low[i], likelihood.high[i] - corners[:, i]) < 1e-9
+        )
+        low = float(setting.valid[0]) if corners[1, i] - likelihood.low[i] < 1e-9 else low
+        if setting.share:
+            vague = high - low > 0.6 or (low > 0 and high > _TOO_WIDE * low)
+        else:
+            vague = high > _TOO_WIDE * low or bool(at_edge[2] and not at_edge[0])
+        estimates[name] = Estimate(value, low, high, not vague)
+        if vague:
+            sentence = _(
+                "“{setting}” is not identifiable: very different values fit these counts about "
+                "as well. Set it from other evidence, free fewer settings, or widen the window."
+            )
+            warnings.append(sentence.format(setting=_(setting.label)))
+        elif at_edge[0]:
+            sentence = _("“{setting}” is estimated at the limit of what is allowed.")
+            warnings.append(sentence.format(setting=_(setting.label)))
+    return estimates, warnings
+
+
+def _misfit(errors: Floats, estimated: int, size: float | None) -> list[str]:
+    """Judged on rows with cases seen or expected: empty ones would dilute any misfit."""
+    found, freedom, deviance = [], len(errors) - estimated, float(errors @ errors)
+    if freedom > 0 and deviance > 1.5 * freedom and chdtrc(freedom, deviance) < 0.001:
+        sentence = _(
+            "The fit is poor: the counts stray from the model {ratio} times as far as chance "
+            "would take them, so the intervals are too narrow."
+        )
+        found.append(sentence.format(ratio=significant(math.sqrt(deviance / freedom), 2)))
+        if size is None:
+            found[-1] += " " + _("The negative binomial allows for more scatter.")
+    persistence = float(errors[1:] @ errors[:-1]) / max(deviance, 1e-300)
+    if deviance > freedom / 2 and persistence > max(0.3, 2.6 / math.sqrt(max(len(errors), 1))):
+        found.append(
+            _(
+                "The fit is poor in shape: the counts stay above or below the model for long "
+                "stretches. Check the fixed settings, or try a window with one wave."
+            )
+        )
+    elif size is not None and size < 1:
+        found.append(_("The fit is poor: the scatter is larger than the counts themselves."))
+    return found

@@ -1,0 +1,81 @@
+"""Reading tables, and fitting the model to one."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+from doselim.analysis import fitting
+from doselim.analysis.cases import Cases
+from doselim.files.cases import cases_from
+from doselim.files.deliveries import DeliveryTable, deliveries_from
+from doselim.files.tables.amounts import Reader, file_content
+from doselim.files.tables.choices import Choices
+from doselim.i18n import _
+from doselim.model.document import ScenarioSource, load_scenario
+from doselim.model.errors import InputError, quote
+
+FilePath = str | os.PathLike[str]
+
+
+def read_deliveries(
+    path: FilePath,
+    time: str | None = None,
+    vaccine: str | None = None,
+    treatment: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    *,
+    cumulative: bool | None = None,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> DeliveryTable:
+    """Read a table of shipments. Its `apply` puts them into a scenario.
+
+    Only the path is needed, unless an error asks for more. The names are those of columns.
+    """
+    choices = Choices(
+        time, None, vaccine, treatment, where or {}, cumulative, day_first, decimal, sheet
+    )
+    return deliveries_from(Reader(file_content(path), choices))
+
+
+def read_cases(
+    path: FilePath,
+    time: str | None = None,
+    cases: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    cumulative: bool | None = None,
+    *,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Cases:
+    """Read a table of case counts. A row counts the cases from its time to the next row's."""
+    choices = Choices(time, cases, None, None, where or {}, cumulative, day_first, decimal, sheet)
+    return cases_from(Reader(file_content(path), choices))
+
+
+def fit(
+    scenario: ScenarioSource,
+    cases: Cases | FilePath,
+    free: Iterable[str] = ("disease.r0",),
+    *,
+    noise: str = "poisson",
+    window: tuple[float, float] | None = None,
+) -> fitting.Fit:
+    """Estimate the free settings by maximum likelihood, with 95% profile intervals.
+
+    `free` holds dotted fields, or "reported_fraction". `noise` may be "negative_binomial".
+    `window` is the first and the last day on which a fitted row may start.
+    """
+    names = list(free) if isinstance(free, Iterable) and not isinstance(free, str) else [free]
+    table = cases if isinstance(cases, Cases) else read_cases(cases)
+    match (-math.inf, math.inf) if window is None else window:
+        case [Real() as first, Real() as last] if float(first) <= float(last):
+            days = float(first), float(last)
+        case _:
+            sentence = _("{value} is not allowed. Use the numbers of the first and the last day.")
+            raise InputError(sentence.format(value=quote(window)), "window")
+    return fitting.fit(load_scenario(scenario), table, names, noise, days)

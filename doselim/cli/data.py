@@ -1,0 +1,161 @@
+"""`doselim fit` and `doselim export`."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from doselim.analysis.fitting import with_free_start
+from doselim.analysis.simulation import simulate
+from doselim.api import data
+from doselim.cli.console import ScenarioFile, print_json, say, write
+from doselim.files.exports import scenario_file, series_columns, to_csv
+from doselim.files.sbml import to_sbml
+from doselim.files.tables.choices import Undecided
+from doselim.i18n import _
+from doselim.model.document import load_scenario
+from doselim.model.errors import InputError, quote, suggest
+from doselim.model.scenario import Scenario
+from doselim.views.data_story import NOW_AN_OUTBREAK, delivery_effects
+
+commands = typer.Typer()
+
+_WRITERS: dict[str, Callable[[Scenario], str]] = {
+    "sbml": to_sbml,
+    "json": scenario_file,
+    "csv": lambda scenario: to_csv(series_columns(simulate(scenario))),
+}
+_SWITCHES = {"day_first": "--day-first, --month-first", "cumulative": "--cumulative, --new"}
+
+Time = Annotated[str | None, typer.Option(help=_("The column of dates, days or weeks."))]
+Where = Annotated[
+    list[str] | None, typer.Option(metavar="COLUMN=VALUE", help=_("Read only these rows."))
+]
+Cumulative = Annotated[
+    bool | None, typer.Option("--cumulative/--new", help=_("Whether rows are running totals."))
+]
+DayFirst = Annotated[
+    bool | None, typer.Option("--day-first/--month-first", help=_("How to read 01/02/2027."))
+]
+DecimalMark = Annotated[str | None, typer.Option(help=_("The decimal mark: a point or a comma."))]
+SheetName = Annotated[str | None, typer.Option(help=_("The sheet of a workbook."))]
+
+
+def _filters(pairs: list[str] | None) -> dict[str, str]:
+    for pair in pairs or ():
+        if "=" not in pair:
+            sentence = _("{value} is not allowed. Use {allowed}.")
+            raise InputError(sentence.format(value=quote(pair), allowed="COLUMN=VALUE"), "--where")
+    return dict(pair.split("=", 1) for pair in pairs or ())
+
+
+@contextmanager
+def _asking_by_option() -> Iterator[None]:
+    try:
+        yield
+    except Undecided as question:
+        option = _SWITCHES.get(question.field, f"--{question.field}")
+        raise InputError(question.problem, option) from None
+
+
+@commands.command(help=_("Estimate settings from a table of cases, and print them as JSON."))
+def fit(
+    file: ScenarioFile,
+    table: Annotated[Path, typer.Argument(help=_("A table of case counts."))],
+    free: Annotated[
+        list[str] | None,
+        typer.Option(help=_("A setting to estimate. By default, R0 and the starting infections.")),
+    ] = None,
+    noise: Annotated[str, typer.Option(help=_("poisson or negative_binomial."))] = "poisson",
+    first_day: Annotated[float | None, typer.Option(help=_("Where the window starts."))] = None,
+    last_day: Annotated[float | None, typer.Option(help=_("Where the window ends."))] = None,
+    out: Annotated[Path | None, typer.Option(help=_("Write the fitted scenario here."))] = None,
+    time: Time = None,
+    cases: Annotated[str | None, typer.Option(help=_("The column of cases."))] = None,
+    where: Where = None,
+    cumulative: Cumulative = None,
+    day_first: DayFirst = None,
+    decimal: DecimalMark = None,
+    sheet: SheetName = None,
+) -> None:
+    scenario = given = load_scenario(file)
+    with _asking_by_option():
+        counts = data.read_cases(
+            table,
+            time,
+            cases,
+            _filters(where),
+            cumulative,
+            day_first=day_first,
+            decimal=decimal,
+            sheet=sheet,
+        )
+    if not free:
+        scenario, start = with_free_start(given)
+        free = ["disease.r0", start]
+    window = (
+        -math.inf if first_day is None else first_day,
+        math.inf if last_day is None else last_day,
+    )
+    result = data.fit(scenario, counts, free, noise=noise, window=window)
+    for message in (*counts.notes, *[_(NOW_AN_OUTBREAK)] * (scenario != given), *result.warnings):
+        say(message)
+    if out:
+        write(out, scenario_file(result.scenario), file, table)
+    print_json(result.summary())
+
+
+@commands.command(help=_("Write a scenario as SBML, as a full scenario file or as time series."))
+def export(
+    file: ScenarioFile,
+    out: Annotated[Path | None, typer.Option(help=_("Write here instead of printing."))] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option("--format", help=_("sbml, json or csv. By default, as --out ends, or sbml.")),
+    ] = None,
+    deliveries: Annotated[
+        Path | None, typer.Option(help=_("A table of shipments to use as the supply."))
+    ] = None,
+    time: Time = None,
+    vaccine: Annotated[str | None, typer.Option(help=_("The column of vaccine doses."))] = None,
+    treatment: Annotated[str | None, typer.Option(help=_("The column of treatment doses."))] = None,
+    where: Where = None,
+    cumulative: Cumulative = None,
+    day_first: DayFirst = None,
+    decimal: DecimalMark = None,
+    sheet: SheetName = None,
+) -> None:
+    ending = out.suffix[1:].lower() if out else ""
+    kind = kind or (ending if ending in _WRITERS else "sbml")
+    if kind not in _WRITERS:
+        sentence = _("{value} is not one of the choices. {hint}")
+        raise InputError(
+            sentence.format(value=quote(kind), hint=suggest(kind, _WRITERS)), "--format"
+        )
+    scenario = load_scenario(file)
+    if deliveries:
+        with _asking_by_option():
+            table = data.read_deliveries(
+                deliveries,
+                time,
+                vaccine,
+                treatment,
+                _filters(where),
+                cumulative=cumulative,
+                day_first=day_first,
+                decimal=decimal,
+                sheet=sheet,
+            )
+        for message in (*table.notes, *delivery_effects(table, scenario)):
+            say(message)
+        scenario = table.apply(scenario)
+    content = _WRITERS[kind](scenario)
+    if out:
+        write(out, content, file, deliveries)
+    else:
+        # The XML declares UTF-8, whatever the terminal's code page.
+        sys.stdout.buffer.write(content.encode())

@@ -1,0 +1,69 @@
+"""A table of shipments, and the `schedule` supply that it becomes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from doselim.files.tables.amounts import Reader
+from doselim.files.tables.roles import dose_columns
+from doselim.formatting import date_after
+from doselim.model.closed_forms import Floats
+from doselim.model.document import ScenarioSource, load_scenario, with_values
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class DeliveryTable:
+    first_date: date | None
+    days: Floats = field(repr=False)
+    """From the first date, or as the table numbers them."""
+    doses: Mapping[str, Floats] = field(repr=False)
+    """For each product that the table has."""
+    notes: tuple[str, ...]
+
+    def summary(self) -> dict[str, Any]:
+        ends = (date_after(self.first_date, day) for day in self.days[[0, -1]])
+        first, last = (end and end.isoformat() for end in ends)
+        totals = {f"{x}_doses": float(np.sum(self.doses.get(x, 0))) for x in PRODUCTS}
+        return {"first_date": first, "last_date": last, **totals, "notes": list(self.notes)}
+
+    def days_in(self, scenario: Scenario) -> Floats:
+        start = scenario.start_date
+        return self.days + ((self.first_date - start).days if start and self.first_date else 0)
+
+    def apply(self, scenario: ScenarioSource) -> Scenario:
+        """The scenario with these deliveries as its supply, on top of its stock at the start.
+
+        Without a start date it takes the first date. Doses due before day 0 arrive on day 0.
+        """
+        scenario = load_scenario(scenario)
+        days, at = np.unique(self.days_in(scenario).clip(min=0), return_inverse=True)
+        dated = scenario.put("start_date", scenario.start_date or self.first_date)
+        due = {
+            product: dict(zip(days.tolist(), np.bincount(at, doses).tolist(), strict=True))
+            for product, doses in self.doses.items()
+        }
+        return with_schedules(dated, {x: {k: v for k, v in due[x].items() if v} for x in due})
+
+
+def with_schedules(scenario: Scenario, due: Mapping[str, Mapping[float, float]]) -> Scenario:
+    """Replace the supply of these products by doses on given days."""
+    supplies = {
+        f"{product}.supply": {
+            "kind": "schedule",
+            "initial": getattr(scenario.get(f"{product}.supply"), "initial", 0),
+            "deliveries": [{"day": day, "doses": doses[day]} for day in sorted(doses)],
+        }
+        for product, doses in due.items()
+    }
+    return with_values(scenario, supplies)
+
+
+def deliveries_from(reader: Reader) -> DeliveryTable:
+    found = reader.amounts(dose_columns)
+    doses = {product: np.nan_to_num(values) for product, values in found.values.items()}
+    return DeliveryTable(found.first_date, found.days, doses, found.notes)

@@ -1,0 +1,195 @@
+"""From a file's bytes to rows of text cells, within limits."""
+
+import codecs
+import csv
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+from doselim.files.tables.numbers import is_number
+from doselim.files.tables.times import spelling
+from doselim.formatting import count
+from doselim.i18n import _
+from doselim.model.errors import InputError
+
+LARGEST_TABLE_BYTES = 10_000_000
+LARGEST_UNPACKED_BYTES = 60_000_000
+MOST_ROWS = 200_000
+MOST_COLUMNS = 500
+MOST_CELLS = 5_000_000
+_ROWS_IN_A_WORKSHEET = 2**20
+_SAMPLE_LINES = 150
+
+_WIDE_GAP, _GAP = "  ", " "
+_DELIMITERS = ("\t", ";", ",", "|", _WIDE_GAP, _GAP)
+_UNSEEN = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\x1a]")
+_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
+
+
+class Row(NamedTuple):
+    number: int
+    """As an editor or a spreadsheet shows it."""
+    cells: list[str]
+    """Trimmed, and without the empty ones at the end."""
+
+
+class Sheet(NamedTuple):
+    name: str
+    rows: list[Row]
+    delimiter: str = ""
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or spelling(cell) is not None
+
+
+def is_data(cells: Sequence[str]) -> bool:
+    """Whether there is enough here for a time and an amount."""
+    return len(list(islice(filter(is_value, cells), 2))) == 2
+
+
+def read_sheets(content: bytes) -> list[Sheet]:
+    if len(content) > LARGEST_TABLE_BYTES:
+        sentence = _("A table can be at most {size} MB. Remove the columns or rows not needed.")
+        raise InputError(sentence.format(size=count(LARGEST_TABLE_BYTES / 1e6)))
+    if content.startswith(b"PK\x03\x04"):
+        return _workbook(content)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            _("This is an old or password-protected workbook. Save it as xlsx or CSV.")
+        )
+    text = _UNSEEN.sub("", _decode(content)).replace("\r\n", "\n").replace("\r", "\n")
+    if re.search(r"[\x00-\x08]", text) or re.match(r'\s*(%PDF|<[?!a-z]|[{\[]\s*["{\[])', text):
+        raise InputError(_("This is not a table. Use CSV, TSV, plain text or xlsx."))
+    if declared := re.match(r'"?sep=([^\n"])"?\n', text):
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = _delimiter(text)
+    return [Sheet("", _within_limits(_split(text, delimiter)), delimiter)]
+
+
+def _decode(content: bytes) -> str:
+    start = content[:400]
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif start.count(0) > len(start) / 4:
+        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError(_("This file is cut off, or is not text.")) from None
+    # Digits are the same in every code page. The likeliest gives the most French letters.
+    texts = (content.decode(page, errors="replace") for page in _CODE_PAGES)
+    return max(texts, key=lambda text: sum(map(text.count, "éèêàçûôîÉ\xa0’–")))
+
+
+def _delimiter(text: str) -> str:
+    sample = "\n".join(text.lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])[:200_000]
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        try:
+            rows = [[x.strip() for x in cells] for _row, cells in _split(sample, delimiter, False)]
+        except InputError:
+            return 0, 0
+        # Spaces also part the words of a date, so a real separator needs less proof.
+        found = sum(map(is_data, rows)) * (1 if delimiter == _GAP else 4)
+        return found, 0 if found else sum(len(cells) > 1 for cells in rows)
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _split(text: str, delimiter: str, whole: bool = True) -> Iterator[tuple[int, list[str]]]:
+    lines = io.StringIO(text)
+    if delimiter in (_GAP, _WIDE_GAP):
+        cell = r'"([^"]*)"|([^ \t\n]+)' if delimiter == _GAP else r'"([^"]*)"|(\S+(?:[^\S\t]\S+)*)'
+        for number, line in enumerate(lines, 1):
+            yield number, [quoted or bare for quoted, bare in re.findall(cell, line)]
+        return
+    reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
+    try:
+        for cells in reader:
+            if whole and reader.line_num > number and _swallows_rows(cells, delimiter):
+                raise csv.Error
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        sentence = _("Row {row} has a quotation mark that is not closed, or a very long cell.")
+        raise InputError(sentence.format(row=number)) from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    inner = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(is_data(line.split(delimiter)) for line in inner)
+
+
+def _within_limits(rows: Iterable[tuple[int, Sequence[str]]]) -> list[Row]:
+    kept, size = [], 0
+    for number, given in rows:
+        cells = [cell.strip() for cell in given]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            kept.append(Row(number, cells))
+        size += len(given)
+        # The margin is for titles and totals, which a user would not count as rows.
+        if len(kept) > MOST_ROWS + _SAMPLE_LINES or len(cells) > MOST_COLUMNS or size > MOST_CELLS:
+            raise _too_large()
+    return kept
+
+
+def _too_large() -> InputError:
+    sentence = _("A table can have at most {rows} rows, {columns} columns and {cells} cells.")
+    limits = {"rows": MOST_ROWS, "columns": MOST_COLUMNS, "cells": MOST_CELLS}
+    return InputError(sentence.format(**{name: count(most) for name, most in limits.items()}))
+
+
+def _workbook(content: bytes) -> list[Sheet]:
+    # openpyxl takes a while to load, and most sessions never need it.
+    from openpyxl import load_workbook
+
+    try:
+        _check_unpacked(zipfile.ZipFile(io.BytesIO(content)))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
+            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            return [_worksheet(x) for x in book.worksheets if x.sheet_state == "visible"]
+    except InputError:
+        raise
+    except Exception:  # A damaged workbook fails in more ways than openpyxl documents.
+        problem = _("This workbook is damaged, or is not xlsx. Save it again as xlsx or CSV.")
+        raise InputError(problem) from None
+
+
+def _check_unpacked(archive: zipfile.ZipFile) -> None:
+    # zipfile never reads past the size that an entry declares.
+    if sum(entry.file_size for entry in archive.infolist()) > LARGEST_UNPACKED_BYTES:
+        sentence = _("A workbook can unpack to at most {size} MB. Save the one sheet as CSV.")
+        raise InputError(sentence.format(size=count(LARGEST_UNPACKED_BYTES / 1e6)))
+    for name in archive.namelist():
+        if "worksheets/" in name and archive.read(name).count(b"</c></row>") > 1.01 * MOST_ROWS:
+            raise _too_large()
+
+
+def _worksheet(sheet: Any) -> Sheet:
+    sheet.reset_dimensions()  # The size that a sheet states for itself is often wrong.
+    rows = enumerate(islice(sheet.iter_rows(values_only=True), _ROWS_IN_A_WORKSHEET), 1)
+    return Sheet(sheet.title, _within_limits((n, [_text(x) for x in row]) for n, row in rows))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    if isinstance(value, float):
+        # A fourth decimal shows that the first three are not a group of thousands.
+        return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{value:.15g}")
+    return "" if value is None else _UNSEEN.sub("", str(value))

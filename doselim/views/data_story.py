@@ -1,0 +1,96 @@
+"""What a table holds, and what using it would do, in words."""
+
+import numpy as np
+
+from doselim.analysis.cases import Cases
+from doselim.files.deliveries import DeliveryTable
+from doselim.formatting import calendar_date, count
+from doselim.i18n import N_, _, ngettext
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import Scenario
+from doselim.views.wording import day_name, plural_count
+
+NOW_AN_OUTBREAK = N_(
+    "An established disease has no first infections, so the fit starts from a fresh outbreak."
+)
+
+
+def about_cases(cases: Cases) -> str:
+    total = float(cases.counts.sum())
+    sentence = ngettext(
+        "{total} case from {first} to {last}. Rows: {rows}.",
+        "{total} cases from {first} to {last}. Rows: {rows}.",
+        plural_count(total),
+    )
+    first, last = (day_name(day, cases.origin) for day in cases.starts[[0, -1]])
+    return sentence.format(
+        total=count(total), first=first, last=last, rows=count(len(cases.counts))
+    )
+
+
+def about_deliveries(table: DeliveryTable) -> str:
+    first, last = (day_name(day, table.first_date) for day in table.days[[0, -1]])
+    totals = [
+        about_product(product, int((doses > 0).sum()), float(doses.sum()))
+        for product, doses in table.doses.items()
+    ]
+    return " ".join([*totals, _("From {first} to {last}.").format(first=first, last=last)])
+
+
+def about_product(product: str, deliveries: int, doses: float) -> str:
+    sentence = ngettext(
+        "{product}: {count} delivery, doses in all: {doses}.",
+        "{product}: {count} deliveries, doses in all: {doses}.",
+        deliveries,
+    )
+    return sentence.format(
+        product=_(PRODUCTS[product]), count=count(deliveries), doses=count(doses)
+    )
+
+
+def _new_start(first: Cases | DeliveryTable, scenario: Scenario) -> list[str]:
+    origin = first.origin if isinstance(first, Cases) else first.first_date
+    if scenario.start_date or not origin:
+        return []
+    return [_("The scenario will start on {date}.").format(date=calendar_date(origin))]
+
+
+def case_effects(cases: Cases, scenario: Scenario) -> list[str]:
+    return _new_start(cases, scenario) + early_rows(cases.on_days_of(scenario))
+
+
+def early_rows(cases: Cases) -> list[str]:
+    early = int((cases.starts < 0).sum())
+    sentence = ngettext(
+        "{count} row is before the scenario's start date, so the model has nothing to compare.",
+        "{count} rows are before the scenario's start date, so the model has nothing to compare.",
+        early,
+    )
+    return [sentence.format(count=count(early))] if early else []
+
+
+def delivery_effects(table: DeliveryTable, scenario: Scenario) -> list[str]:
+    found, days = _new_start(table, scenario), table.days_in(scenario)
+    for product, doses in table.doses.items():
+        supply, name = scenario.get(f"{product}.supply"), _(PRODUCTS[product])
+        found.append(_("{product}: these deliveries replace its supply.").format(product=name))
+        amounts = (
+            (getattr(supply, "initial", 0), _("Doses that stay in stock at the start: {doses}.")),
+            (
+                np.sum(doses[days < 0]),
+                _("Doses due before the start date, which arrive on day 0: {doses}."),
+            ),
+            (
+                np.sum(doses[days > scenario.horizon_days]),
+                _("Doses due after the period ends, which do not arrive: {doses}."),
+            ),
+        )
+        found[-1] += "".join(" " + text.format(doses=count(float(x))) for x, text in amounts if x)
+    return found
+
+
+def too_many_for_the_population(doses: float, scenario: Scenario) -> list[str]:
+    if doses <= 10 * scenario.population.size:
+        return []
+    sentence = _("The scenario's population is only {size}. Set it to match your table.")
+    return [sentence.format(size=count(scenario.population.size))]

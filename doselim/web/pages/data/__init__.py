@@ -1,0 +1,89 @@
+"""The Data page: what about my deliveries and my cases?"""
+
+from dash import html
+from dash.development.base_component import Component
+
+from doselim.files.sbml import to_sbml
+from doselim.files.tables.sheets import LARGEST_TABLE_BYTES, MOST_ROWS
+from doselim.formatting import count
+from doselim.i18n import N_, _
+from doselim.web.components import FormView
+from doselim.web.page import File, Kept, Page
+from doselim.web.pages.data import comparing, parts, question, reading, schedule
+from doselim.web.slots import ChartSlot, Slot, TextSlot
+
+DELIVERIES = TextSlot("deliveries-status", schedule.status, className="source-status")
+CASES = TextSlot("cases-status", comparing.status, className="source-status")
+OVERLAY = ChartSlot("observed", N_("Counts against the model"), comparing.overlay, optional=True)
+RESIDUALS = ChartSlot(
+    "residuals", N_("What the fit leaves unexplained"), comparing.residual_chart, optional=True
+)
+FIT = TextSlot("fit-card", comparing.fit_card, className="card sheet", optional=True)
+SCHEDULE = TextSlot("schedule", schedule.table, className="card sheet schedule", optional=True)
+STOCKS = ChartSlot("scheduled-stocks", N_("Doses in stock"), schedule.stocks, optional=True)
+
+
+def _source(purpose: str, title: str, open_label: str, paste_label: str, status: Slot) -> Component:
+    source = parts.TableSource(
+        purpose=purpose,
+        mostBytes=LARGEST_TABLE_BYTES,
+        words={
+            "open": open_label,
+            "paste": paste_label,
+            "help": _("Copy the cells in your spreadsheet, and paste them here."),
+            "read": _("Read"),
+            "reading": _("Reading…"),
+            "pasted": _("Pasted table"),
+        },
+    )
+    return html.Section(
+        [html.H2(title), source, status.layout()], className=f"card source {purpose}"
+    )
+
+
+def _layout() -> Component:
+    sources = [
+        _source(
+            "deliveries",
+            _("Your deliveries"),
+            _("Open deliveries"),
+            _("Paste deliveries"),
+            DELIVERIES,
+        ),
+        _source("cases", _("Your cases"), _("Open cases"), _("Paste cases"), CASES),
+    ]
+    limits = _(
+        "CSV, text or xlsx, up to {size} MB and {rows} rows. You check each table before it is "
+        "used, and the server keeps no copy."
+    ).format(size=count(LARGEST_TABLE_BYTES / 1e6), rows=count(MOST_ROWS))
+    window = html.Div(FormView(group="data-window"), className="toolbar")
+    charts = html.Div([OVERLAY.layout(), window, RESIDUALS.layout()], className="charts")
+    return html.Div(
+        [
+            html.Div(sources, className="sources"),
+            html.P(limits, className="help"),
+            reading.PREVIEW_SLOT.layout(),
+            html.Div([charts, FIT.layout()], className="pair"),
+            html.Div([STOCKS.layout(), SCHEDULE.layout()], className="pair"),
+        ],
+        className="stack",
+    )
+
+
+PAGE = Page(
+    "data",
+    N_("Data"),
+    N_("What about my deliveries and my cases?"),
+    _layout,
+    (DELIVERIES, CASES, reading.PREVIEW_SLOT, OVERLAY, RESIDUALS, FIT, SCHEDULE, STOCKS),
+    question.ask,
+    actions={
+        "read-table": reading.read_table,
+        "example-cases": reading.use_example,
+        "forget-cases": lambda editor, _value: reading.hold_cases(editor, None),
+        **comparing.ACTIONS,
+        **schedule.ACTIONS,
+    },
+    downloads={"sbml": lambda visit: File(".xml", to_sbml(visit.scenario))},
+    keeps=(Kept(parts.PREVIEW, "page"), Kept(parts.CASES, "tab"), Kept(parts.FIT, "tab")),
+)

@@ -1,0 +1,106 @@
+"""The Python side of assets/data.js, and what the browser holds for this page."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Annotated, Any, Self, TypeVar
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+from pydantic import BaseModel, Field, ValidationError, model_validator
+
+from doselim.analysis.cases import Cases
+from doselim.model.errors import InputError
+from doselim.model.supply import LONGEST_DAYS
+from doselim.web.components import _Own
+from doselim.web.editing import Action, Editor
+from doselim.web.visit import Visit
+
+PREVIEW, CASES, FIT = "table-preview", "cases", "fit"
+
+Held = TypeVar("Held", bound=BaseModel)
+Amount = Annotated[float, Field(ge=0, le=1e18)]
+Day = Annotated[float, Field(ge=0, le=10 * LONGEST_DAYS)]
+
+
+class TableSource(_Own):
+    """Takes a file or pasted text. The browser holds it, and sends it with each question."""
+
+
+class TableChoice(_Own):
+    """A list that answers one question about the table being read."""
+
+
+class TableButton(_Own):
+    """Uses the table being read, or lets it go."""
+
+
+class CellInput(_Own):
+    """A box whose text is given to an `action`, along with its `value`."""
+
+
+class BusyButton(_Own):
+    """An ActionButton that says when its action is under way."""
+
+
+class ActionError(_Own):
+    """Why an `action` was last refused."""
+
+
+class HeldCases(BaseModel):
+    name: str
+    simulated: bool
+    starts: list[Day] = Field(min_length=1)
+    ends: list[Day]
+    counts: list[Amount]
+    origin: date | None
+    backlog: bool
+    notes: list[str]
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        edges = np.column_stack([self.starts, self.ends]).ravel()
+        if len(self.counts) != len(self.starts) or (np.diff(edges) < 0).any():
+            raise ValueError("the rows are not in order")
+        return self
+
+    @classmethod
+    def of(cls, cases: Cases, name: str, *, simulated: bool = False) -> dict[str, Any]:
+        arrays = {x: getattr(cases, x).tolist() for x in ("starts", "ends", "counts")}
+        held = cls(**{**vars(cases), **arrays}, name=name, simulated=simulated)
+        return held.model_dump(mode="json")
+
+    def cases(self) -> Cases:
+        starts, ends, counts = map(np.array, (self.starts, self.ends, self.counts))
+        return Cases(starts, ends, counts, self.origin, self.backlog, tuple(self.notes))
+
+
+def held(visit: Visit, name: str, shape: type[Held]) -> Held | None:
+    """What the browser holds under this name, unless it is missing or damaged."""
+    try:
+        return shape.model_validate(visit.kept.get(name))
+    except ValidationError:
+        return None
+
+
+def beside(name: str, action: Action) -> dict[str, Action]:
+    """The action, with its refusals shown by an `ActionError` rather than atop the page."""
+
+    def run(editor: Editor, value: Any) -> None:
+        before = editor.visit
+        try:
+            action(editor, value)
+        except InputError as error:
+            editor.visit, editor.errors[name] = before, error.problem
+
+    return {name: run}
+
+
+def bullets(lines: Iterable[str], style: str = "remarks") -> list[Component]:
+    items = [html.Li(line) for line in lines]
+    return [html.Ul(items, className=style)] if items else []
+
+
+def scrolling(table: Component, label: str) -> Component:
+    names: dict[str, Any] = {"aria-label": label}
+    return html.Div(table, className="table", tabIndex=0, role="group", **names)

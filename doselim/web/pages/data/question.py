@@ -1,0 +1,92 @@
+"""The page's own controls: the window, and what the fit may change."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from doselim.analysis.cases import Cases
+from doselim.analysis.fitting import with_free_start
+from doselim.analysis.likelihood import NOISES, REPORTED, REPORTED_SETTING, fittable
+from doselim.i18n import N_, _
+from doselim.model.scenario import Scenario
+from doselim.model.settings import Setting, Slider
+from doselim.views.measures import axis_options, plain
+from doselim.views.wording import day_name
+from doselim.web.forms import Form
+from doselim.web.pages.data import parts
+from doselim.web.pages.data.parts import CASES, HeldCases
+from doselim.web.pages.data.schedule import checked_page
+from doselim.web.visit import Visit
+
+_MOST_STOPS = 400
+_NO_OTHER = "none"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    source: HeldCases
+    cases: Cases
+    """Every row, on the scenario's days."""
+    window: tuple[float, float]
+    scenario: Scenario
+    """What the fit starts from."""
+    free: list[str]
+    noise: str
+
+    @property
+    def rows(self) -> Cases:
+        return self.cases.within(*self.window)
+
+
+@dataclass(frozen=True)
+class Question:
+    rows: int
+    """The page of the schedule."""
+    comparison: Comparison | None
+
+
+def ask(form: Form, visit: Visit) -> Question:
+    page = form.hidden("rows", checked_page, 0)
+    if (source := parts.held(visit, CASES, HeldCases)) is None:
+        return Question(page, None)
+    scenario = visit.scenario
+    cases = source.cases().on_days_of(scenario)
+    window = _window(form, cases, scenario)
+
+    form.group = "data-free"
+    outbreak, start = with_free_start(scenario)
+    usual = {
+        "disease.r0": ("r0", plain(_("Contagiousness R_0")), True),
+        start: ("start", _("Starting infections"), True),
+        REPORTED: ("reported", _(REPORTED_SETTING.label), False),
+    }
+    free = [path for path, (name, label, on) in usual.items() if form.toggle(name, label, on)]
+    scenario = outbreak if start in free else scenario
+
+    form.group = "data-method"
+    allowed = fittable(scenario).keys() - usual.keys()
+    others = [x for x in axis_options(scenario, derived=False) if x["value"] in allowed]
+    nothing = {"value": _NO_OTHER, "label": _("Nothing else")}
+    other = form.choice("other", _("Also"), [nothing, *others], _NO_OTHER)
+    noise = form.choice(
+        "noise", _("Scatter"), {x: _(name) for x, name in NOISES.items()}, "poisson"
+    )
+    free += [other] * (other != _NO_OTHER)
+    return Question(page, Comparison(source, cases, window, scenario, free, noise))
+
+
+def _window(form: Form, cases: Cases, scenario: Scenario) -> tuple[float, float]:
+    form.group, longest = "data-window", scenario.setting("horizon_days").valid[1]
+    days = cases.starts[(cases.starts >= 0) & (cases.ends <= longest)]
+    days = days if len(days) else np.zeros(1)
+    stops = Slider(tuple(np.unique([*days[:: 1 + len(days) // _MOST_STOPS], days[-1]]).tolist()))
+    ends = []
+    for name, label, usual in (
+        ("first", N_("From day"), days[0]),
+        ("last", N_("To day"), days[-1]),
+    ):
+        setting = Setting(label, "", valid=(0, longest), slider=stops)
+        ends.append(form.number(f"window.{name}", setting, float(usual), slider=len(days) > 1))
+        if cases.origin:
+            form.fields[f"window.{name}"].props["unit"] = day_name(ends[-1], cases.origin)
+    return min(ends), max(ends)

@@ -1,0 +1,188 @@
+"""The scenario's deliveries, as a table that can be edited."""
+
+import math
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from doselim.files.deliveries import with_schedules
+from doselim.files.link import LONGEST_SHARED_LINK, to_link
+from doselim.formatting import count, date_after, exact, parse_number
+from doselim.i18n import _
+from doselim.model.errors import InputError
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import Scenario
+from doselim.model.supply import Delivery, Schedule, Stockpile
+from doselim.views import series_charts
+from doselim.views.data_story import about_product
+from doselim.views.figure import Chart
+from doselim.views.wording import day_name, in_context
+from doselim.web.components import ActionButton, aria
+from doselim.web.editing import Action, Editor
+from doselim.web.pages.data import parts
+from doselim.web.pages.data.parts import ActionError, BusyButton, CellInput
+from doselim.web.slots import Absent
+from doselim.web.typed import read_date, read_number
+from doselim.web.visit import Visit
+
+EDIT = "edit-delivery"
+_ROWS_A_PAGE = 8
+_USUAL_GAP_DAYS = 7
+
+Due = dict[str, dict[float, float]]
+"""Doses by product and day."""
+
+
+def _due(scenario: Scenario) -> Due:
+    """The products that have a schedule, or can be given one without losing anything."""
+    due: Due = {}
+    for product in PRODUCTS:
+        supply = scenario.get(f"{product}.supply")
+        if isinstance(supply, Schedule | Stockpile):
+            due[product] = doses = {}
+            for one in getattr(supply, "deliveries", ()):
+                doses[one.day] = doses.get(one.day, 0) + one.doses
+    return due
+
+
+def _days(due: Due) -> list[float]:
+    return sorted({day for doses in due.values() for day in doses})
+
+
+def _typed_day(scenario: Scenario, text: str) -> float:
+    if parse_number(text) or not scenario.start_date or not (when := read_date(text)):
+        return read_number(Delivery().setting("day"), text) or 0.0
+    if when < scenario.start_date:
+        sentence = _("That is before the scenario starts, on {date}.")
+        raise InputError(sentence.format(date=day_name(0, scenario.start_date)))
+    return (when - scenario.start_date).days
+
+
+def _edit(editor: Editor, change: Any) -> None:
+    scenario = editor.visit.scenario
+    before, due = _due(scenario), _due(scenario)
+    match change:
+        case {"what": "add"} if due:
+            days = _days(due)
+            product = next((x for x in due if due[x]), next(iter(due)))
+            due[product][days[-1] + _USUAL_GAP_DAYS if days else 0.0] = 0.0
+            turn_to(editor, len(days) // _ROWS_A_PAGE)
+        case {"what": "remove", "day": int(day) | float(day)}:
+            for doses in due.values():
+                doses.pop(day, None)
+        case {"what": "day", "day": int(day) | float(day), "text": str(text)}:
+            to = _typed_day(scenario, text)
+            for doses in due.values():
+                if day in doses:
+                    moved = doses.pop(day)
+                    doses[to] = doses.get(to, 0) + moved
+        case {"what": str(product), "day": int(day) | float(day), "text": str(text)} if (
+            product in due
+        ):
+            due[product][day] = read_number(Delivery().setting("doses"), text.strip() or "0") or 0.0
+    editor.set_scenario(with_schedules(scenario, {x: due[x] for x in due if due[x] != before[x]}))
+
+
+def checked_page(page: Any) -> int:
+    return page if isinstance(page, int) and page > 0 else 0
+
+
+def turn_to(editor: Editor, page: Any) -> None:
+    editor.choose({**editor.visit.form.chosen, "rows": checked_page(page)})
+
+
+def _lengthen(editor: Editor, _value: Any) -> None:
+    scenario = editor.visit.scenario
+    longest = scenario.setting("horizon_days").valid[1]
+    days = [scenario.horizon_days, *(math.floor(day) + 1.0 for day in _days(_due(scenario)))]
+    editor.set_scenario(scenario.put("horizon_days", min(max(days), longest)))
+
+
+def _row(scenario: Scenario, due: Due, day: float) -> Component:
+    start = scenario.start_date if day % 1 == 0 else None
+    when, name = date_after(start, day), day_name(day, start)
+
+    def cell(what: str, label: str, text: str) -> Component:
+        value = {"what": what, "day": day}
+        return html.Td(CellInput(action=EDIT, value=value, text=text, name=in_context(name, label)))
+
+    cells = [cell("day", _("Date") if when else _("Day"), when.isoformat() if when else exact(day))]
+    cells += [cell(x, _(PRODUCTS[x]), exact(due[x][day]) if day in due[x] else "") for x in due]
+    title = _("Remove the delivery of {day}").format(day=name)
+    remove = BusyButton("×", action=EDIT, value={"what": "remove", "day": day}, name=title)
+    return html.Tr(
+        [*cells, html.Td(remove)], className="late" if day > scenario.horizon_days else ""
+    )
+
+
+def _pager(page: int, rows: int) -> list[Component]:
+    if rows <= _ROWS_A_PAGE:
+        return []
+    last = (rows - 1) // _ROWS_A_PAGE
+    turns = (
+        ("«", _("First rows"), 0),
+        ("‹", _("Earlier rows"), max(page - 1, 0)),
+        ("›", _("Later rows"), min(page + 1, last)),
+        ("»", _("Last rows"), last),
+    )
+    buttons = [
+        BusyButton(x, action="turn-deliveries", value=to, name=name) for x, name, to in turns
+    ]
+    place = _("{first} to {last} of {rows}").format(
+        first=count(page * _ROWS_A_PAGE + 1),
+        last=count(min((page + 1) * _ROWS_A_PAGE, rows)),
+        rows=count(rows),
+    )
+    return [html.Div([*buttons[:2], html.Span(place), *buttons[2:]], className="pager")]
+
+
+def table(visit: Visit) -> list[Component]:
+    scenario, due = visit.scenario, _due(visit.scenario)
+    if not (days := _days(due)):
+        raise Absent
+    page = min(visit.question.rows, (len(days) - 1) // _ROWS_A_PAGE)
+    names = [_("Date") if scenario.start_date else _("Day"), *(_(PRODUCTS[x]) for x in due)]
+    head = html.Tr([*(html.Th(name, scope="col") for name in names), html.Td()])
+    rows = [_row(scenario, due, day) for day in days[page * _ROWS_A_PAGE :][:_ROWS_A_PAGE]]
+    add = ActionButton(_("Add a delivery"), action=EDIT, value={"what": "add"})
+    told = [
+        html.H2(_("Delivery schedule")),
+        html.Table([html.Thead(head), html.Tbody(rows)], **aria(label=_("Delivery schedule"))),
+        ActionError(action=EDIT),
+        html.Div([add, *_pager(page, len(days))], className="buttons"),
+    ]
+    if late := sum(day > scenario.horizon_days for day in days):
+        sentence = _("Rows due after the period ends, which do not arrive: {count}.")
+        lengthen = ActionButton(_("Lengthen the period"), action="cover-deliveries")
+        told.append(html.P([sentence.format(count=count(late)), lengthen], className="warning"))
+    if len(to_link(scenario)) > LONGEST_SHARED_LINK:
+        sentence = _(
+            "This scenario is too long for a link. Export the scenario file and share that."
+        )
+        told.append(html.P(sentence, className="warning"))
+    return told
+
+
+def status(visit: Visit) -> list[Any]:
+    due = _due(visit.scenario)
+    totals = [
+        about_product(x, len(doses), sum(doses.values())) for x, doses in due.items() if doses
+    ]
+    if totals:
+        return [html.P(" ".join(totals))]
+    start = ActionButton(_("Type them in"), action=EDIT, value={"what": "add"})
+    return [html.P(_("A column of dates or days, and one of doses.")), *([start] if due else [])]
+
+
+def stocks(visit: Visit) -> Chart:
+    if not _days(_due(visit.scenario)):
+        raise Absent
+    return series_charts.stocks(visit.simulation)
+
+
+ACTIONS: dict[str, Action] = {
+    **parts.beside(EDIT, _edit),
+    "turn-deliveries": turn_to,
+    "cover-deliveries": _lengthen,
+}
