@@ -12,6 +12,7 @@
   const IDLE_MS = 600; // without an edit, before slots out of view are drawn
   const POLL_MS = 80;
   const DRAFT_POLL_MS = 900; // drawing a draft takes time from the work itself
+  const CROWDED_MS = 1500; // in place of QUIET_MS and both polls, while the server has a queue
   const FIRST_TIMEOUT_MS = 2000;
   const LAST_TIMEOUT_MS = 16000;
 
@@ -26,6 +27,7 @@
   let lastEdit = -Infinity;
   let held = null; // by slot, the axis ranges to keep while a slider is held
   let wakeUp = 0;
+  let crowded = false;
   const unfitted = new Set(); // slots last drawn on held axes
 
   function send(feed, content, timeout = FIRST_TIMEOUT_MS) {
@@ -52,7 +54,7 @@
 
   function wanted(feed, everything) {
     const { drawn, stamp } = doselim.state;
-    const idle = !held && performance.now() - lastEdit >= IDLE_MS;
+    const idle = !held && !crowded && performance.now() - lastEdit >= IDLE_MS;
     const due = [...regions]
       .filter(([, region]) => region.feed === feed)
       .filter(([slot]) => everything || drawn[slot] !== stamp || (!held && unfitted.has(slot)));
@@ -73,8 +75,9 @@
         edits = [];
       }
     }
+    const quiet = lastEdit + (crowded ? CROWDED_MS : QUIET_MS);
     const settled = doselim.state.link && !edits.length && !flights[LIVE]?.request.edits.length;
-    if (settled && now - lastEdit >= QUIET_MS) {
+    if (settled && now >= quiet) {
       for (const feed of new Set([...regions.values()].map((region) => region.feed))) {
         if (feed === LIVE || flights[feed]) continue;
         const { stopped, stamp } = doselim.state;
@@ -86,8 +89,8 @@
         }
       }
     }
-    if (settled && downloads.length && !flights[DOWNLOAD]) send(DOWNLOAD, { slots: [downloads[0]] });
-    const next = Math.min(...[lastEdit + QUIET_MS, lastEdit + IDLE_MS, ...Object.values(pollAfter)].filter((time) => time > now));
+    if (settled && downloads.length && !flights[DOWNLOAD] && !(now < pollAfter[DOWNLOAD])) send(DOWNLOAD, { slots: [downloads[0]] });
+    const next = Math.min(...[quiet, lastEdit + IDLE_MS, ...Object.values(pollAfter)].filter((time) => time > now));
     if (Number.isFinite(next)) wakeUp = setTimeout(pump, next - now + 1);
   }
 
@@ -96,6 +99,8 @@
     if (flight?.request.number !== reply.number) return;
     clearTimeout(flight.timer);
     delete flights[reply.feed];
+
+    crowded = reply.crowded;
 
     const { state } = doselim;
     const changes = {
@@ -117,7 +122,8 @@
       changes.drafted[slot] = flight.stamp;
       changes.problems[slot] = undefined;
     }
-    if (reply.progress) pollAfter[reply.feed] = performance.now() + (reply.drafts ? DRAFT_POLL_MS : POLL_MS);
+    const pause = crowded ? CROWDED_MS : reply.drafts ? DRAFT_POLL_MS : POLL_MS;
+    if (reply.progress) pollAfter[reply.feed] = performance.now() + pause;
     else if (reply.feed === DOWNLOAD) downloads.shift();
     if (reply.notice) changes.notice = reply.notice;
     doselim.update(changes);

@@ -58,9 +58,9 @@ def test_a_whole_country_follows_the_equations(seed):
 
 
 def test_the_method_follows_the_number_of_events_unless_it_is_forced():
-    country = scenario(population={"size": 18e6}, treatment=stock(1e5), horizon_days=200)
-    methods = [simulate_ensemble(x, 2, method=m).summary()["method"] for x, m in
-               ((OPENING, None), (country, None), (country, "exact"), (OPENING, "hybrid"))]  # fmt: skip
+    country = scenario(population={"size": 18e6}, vaccine=stock(1e6))
+    asked = (OPENING, None), (country, None), (country, "exact"), (OPENING, "hybrid")
+    methods = [simulate_ensemble(x, 2, method=method).summary()["method"] for x, method in asked]
     assert methods == ["exact", "hybrid", "exact", "hybrid"]
     few_runs = country.put("ensemble.runs", 2)
     assert (

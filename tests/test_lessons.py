@@ -35,7 +35,7 @@ def test_the_right_answers_are_those_that_the_explanations_give():
         ('axis = "disease.r0"', 'axis = "disease.ro"', 'Did you mean "disease.r0"'),
         ("{under}", "{undre}", 'no figure named "undre"'),
         ('show = ["cases"', 'show = ["case"', "is not an outcome"),
-        ("[task]", "[task", "line 30"),
+        ("[task]", "[task", "line 29"),
         ("intro =", "intr =", 'Did you mean "intro"'),
     ],
 )

@@ -4,27 +4,44 @@ import threading
 import time
 from collections.abc import Hashable
 from concurrent.futures import Future, wait
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from doselim.backend.cache import ResultCache
+from doselim.backend.turns import Turn, Turns
 from doselim.backend.work import Cancelled, Work
 from doselim.engine.workers import Arrays, Effort, Workers, shared_workers
+from doselim.i18n import _
+from doselim.model.errors import InputError
 
 PATIENCE_SECONDS = 5.0
 """A page that has not asked after its job for this long has gone."""
+MOST_JOBS = 500
+MOST_JOBS_A_VISITOR = 10
+_JOBS_AT_ONCE = 2
+"""Each can fill every worker. The second keeps them fed while the first is between steps."""
+_TURN_SECONDS = 0.4
+"""Long enough for a usual ensemble to finish in one turn."""
+_CROWD = 3
+
+
+class Waiter(NamedTuple):
+    visitor: Hashable
+    feed: str
 
 
 class Job:
-    def __init__(self) -> None:
+    def __init__(self, turn: Turn) -> None:
+        self.turn = turn
         self.progress = 0.0
         self.future: Future[Arrays] = Future()
         self._unfinished: Arrays | None = None
         self._first_report: tuple[float, float] | None = None
 
     def report(self, progress: float) -> None:
-        self._first_report = self._first_report or (time.monotonic(), progress)
+        if progress > 0:
+            self._first_report = self._first_report or (time.monotonic(), progress)
         self.progress = max(self.progress, min(progress, 1.0))
 
     def publish(self, unfinished: Arrays) -> None:
@@ -57,21 +74,28 @@ class Jobs:
         self, cache: ResultCache, workers: Workers | None = None, patience: float = PATIENCE_SECONDS
     ) -> None:
         self._cache, self._workers, self._patience = cache, workers or shared_workers(), patience
+        self._turns = Turns(_JOBS_AT_ONCE, _TURN_SECONDS)
         self._jobs: dict[str, Job] = {}
-        self._waiters: dict[Hashable, tuple[str, float]] = {}
+        self._waiters: dict[Waiter, tuple[str, float]] = {}
         self._lock = threading.Lock()
 
-    def follow(self, waiter: Hashable, work: Work[Any]) -> Job:
+    @property
+    def crowded(self) -> bool:
+        """Several visitors are queueing, so pages should ask only for what is in view."""
+        return self._turns.visitors_waiting >= _CROWD
+
+    def follow(self, waiter: Waiter, work: Work[Any]) -> Job:
         """The job for this work, started if need be. It supersedes the waiter's previous one."""
         with self._lock:
             self._waiters[waiter] = work.key, time.monotonic()
             self._drop_unwanted()
             if work.key not in self._jobs:
-                job = self._jobs[work.key] = Job()
+                self._admit(waiter)
+                job = self._jobs[work.key] = Job(self._turns.join(waiter.visitor))
                 threading.Thread(target=self._run, args=(work, job), daemon=True).start()
             return self._jobs[work.key]
 
-    def leave(self, *waiters: Hashable) -> None:
+    def leave(self, *waiters: Waiter) -> None:
         with self._lock:
             if [self._waiters.pop(waiter) for waiter in waiters if waiter in self._waiters]:
                 self._drop_unwanted()
@@ -81,22 +105,30 @@ class Jobs:
             self._waiters.clear()
             self._drop_unwanted()
 
+    def _admit(self, waiter: Waiter) -> None:
+        owners = [job.turn.visitor for job in self._jobs.values() if not job.future.done()]
+        if len(owners) >= MOST_JOBS or owners.count(waiter.visitor) >= MOST_JOBS_A_VISITOR:
+            del self._waiters[waiter]
+            raise InputError(_("The server has too much to do just now. Try again in a moment."))
+
     def _drop_unwanted(self) -> None:
         oldest = time.monotonic() - self._patience
         self._waiters = {who: wish for who, wish in self._waiters.items() if wish[1] >= oldest}
-        wanted = {key for key, _asked in self._waiters.values()}
-        self._jobs = {key: job for key, job in self._jobs.items() if key in wanted}
+        for key in self._jobs.keys() - {key for key, _asked in self._waiters.values()}:
+            self._turns.withdraw(self._jobs.pop(key).turn)
 
     def _run(self, work: Work[Any], job: Job) -> None:
         def watch(progress: float) -> None:
             job.report(progress)
             with self._lock:
                 self._drop_unwanted()
-                if self._jobs.get(work.key) is not job:
-                    raise Cancelled
+            if not job.turn.hold():
+                raise Cancelled
 
         try:
             effort = Effort(self._workers, watch, job.publish)
             job.future.set_result(work.arrays(self._cache, effort))
         except Exception as error:
             job.future.set_exception(error)
+        finally:
+            self._turns.give_up(job.turn)

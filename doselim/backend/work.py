@@ -35,6 +35,7 @@ class Work(Generic[Result]):
         """From the cache, or else computed, carrying on from any attempt that was cut short."""
         if (cached := cache.get(self.key)) is not None:
             return cached
+        effort.watch(0)  # On a server, this waits for the job's turn.
         draft_key, due = f"unfinished {self.key}", time.monotonic() + _SECONDS_BETWEEN_SAVES
         latest: Arrays | None = None
 

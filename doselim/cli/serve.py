@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from doselim.backend.warmup import warm_up
-from doselim.cli.console import say
+from doselim.cli.console import Scheduler, say, workers_at
 from doselim.files.lessons import lessons
 from doselim.i18n import _
 
@@ -17,11 +17,18 @@ Host = Annotated[str, typer.Option(help=_("0.0.0.0 lets other computers connect.
 Port = Annotated[
     int | None, typer.Option(min=0, max=65535, help=_("By default 8050, or the next free port."))
 ]
+Prefix = Annotated[str, typer.Option(help=_("The path behind a reverse proxy, as in /doselim."))]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help=_("Do not open a browser."))]
 
 
 @commands.command(help=_("Serve the dashboard and open it. This is what plain `doselim` does."))
-def serve(host: Host = "127.0.0.1", port: Port = None, no_browser: NoBrowser = False) -> None:
+def serve(
+    host: Host = "127.0.0.1",
+    port: Port = None,
+    no_browser: NoBrowser = False,
+    prefix: Prefix = "",
+    scheduler: Scheduler = None,
+) -> None:
     from doselim.web import server  # Other commands need not wait for Dash to load.
 
     def announce() -> None:
@@ -30,7 +37,9 @@ def serve(host: Host = "127.0.0.1", port: Port = None, no_browser: NoBrowser = F
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     lessons()  # A teacher's slip is reported now, rather than to the class.
+    prefix = server.checked_prefix(prefix)
     listener = server.listen(host, port)
-    address = server.address(listener)
-    warm_up()
-    server.serve(listener, announce)
+    address = server.address(listener) + f"{prefix}/"[1:]
+    with workers_at(scheduler) as workers:
+        warm_up()
+        server.serve(listener, prefix, workers, announce)

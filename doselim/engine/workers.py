@@ -4,8 +4,11 @@ numba's own `parallel=True` aborts the process when it is called from several th
 """
 
 import os
+import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import islice
@@ -35,6 +38,14 @@ def unwatched(_share: float) -> None:
     """The watcher for work whose progress nobody wants."""
 
 
+def _give_way() -> None:
+    """Let a reply to a slider, or the browser, have the core before this thread."""
+    # Elsewhere a priority belongs to the whole process.
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+
+
 @dataclass(frozen=True)
 class Workers:
     executor: Executor
@@ -42,7 +53,7 @@ class Workers:
 
     @classmethod
     def threads(cls, count: int) -> Self:
-        return cls(ThreadPoolExecutor(count, thread_name_prefix="doselim-kernel"), count)
+        return cls(ThreadPoolExecutor(count, "doselim-kernel", _give_way), count)
 
     def complete(self, tasks: Iterable[AnyTask], units: float, watch: Watcher) -> Iterator[AnyTask]:
         """Yield each task as it finishes.

@@ -18,7 +18,7 @@ from doselim.model.problem import BOTTOMLESS
 from doselim.model.settings import Setting
 from doselim.views.equilibria_table import duration
 from doselim.views.figure import COMPACT_LEGEND, NO_HOVER, Chart, Json, array, axis, line, round_up
-from doselim.views.maps import setting_axis
+from doselim.views.map_parts import setting_axis
 from doselim.views.measures import axis_title, plain
 from doselim.views.palette import COLOURS
 

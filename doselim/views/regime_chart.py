@@ -10,7 +10,8 @@ from doselim.files.exports import Columns
 from doselim.i18n import N_, _
 from doselim.model.closed_forms import Floats
 from doselim.views.figure import COMPACT_LEGEND, Chart, Json, array
-from doselim.views.maps import mark_at, setting_axis, swatch
+from doselim.views.heatmap import mark_at, swatch
+from doselim.views.map_parts import setting_axis
 from doselim.views.measures import axis_title, plain
 from doselim.views.palette import BENEFIT_SCALE, BURDEN_SCALE, CHANCE_SCALE, INVALID, NEUTRAL_SCALE
 

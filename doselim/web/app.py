@@ -13,9 +13,9 @@ from doselim.backend.jobs import Jobs
 from doselim.i18n import available_languages, speaking
 from doselim.web import shell
 from doselim.web.feeds import Feeds
+from doselim.web.guards import guard
+from doselim.web.limits import LARGEST_REQUEST_BYTES
 from doselim.web.pages import PAGES
-
-LARGEST_REQUEST_BYTES = 20_000_000
 
 
 def _assets_folder() -> Path:
@@ -38,9 +38,12 @@ def _plotly_js() -> flask.Response:
     return flask.Response(get_plotlyjs(), mimetype="text/javascript", headers=headers)
 
 
-def create_app(jobs: Jobs) -> dash.Dash:
+def create_app(jobs: Jobs, prefix: str = "") -> dash.Dash:
+    """`prefix` is the path under which browsers see the app, as in "/doselim"."""
     server: Any = flask.Flask("doselim", static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
+    # Higher levels cost more time than they save on a local network.
+    server.config["COMPRESS_LEVEL"] = 2
     server.add_url_rule("/healthz", "healthz", lambda: "ok")
     plotly_js = f"plotly-{get_plotlyjs_version()}.min.js"
     server.add_url_rule(f"/{plotly_js}", "plotly", _plotly_js)
@@ -51,7 +54,12 @@ def create_app(jobs: Jobs) -> dash.Dash:
         update_title=None,
         assets_folder=str(_assets_folder()),
         compress=True,
-        external_scripts=[plotly_js],
+        external_scripts=[f"{prefix}/{plotly_js}"],
+        requests_pathname_prefix=f"{prefix}/",
+        routes_pathname_prefix="/",
+        # Named, so that no variable in the environment can turn them on.
+        enable_mcp=False,
+        shared_storage=None,
         suppress_callback_exceptions=True,
         add_log_handler=False,
     )
@@ -63,4 +71,5 @@ def create_app(jobs: Jobs) -> dash.Dash:
 
     app.layout = layout
     feeds.register(app)
+    guard(server, feeds.outputs, app.csp_hashes())
     return app

@@ -10,15 +10,32 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from doselim.files.link import from_link, unpack_json
+from doselim.formatting import count
 from doselim.i18n import _
 from doselim.model.document import from_bytes
 from doselim.model.errors import InputError, quote
 from doselim.model.examples import EXAMPLES, OPENING, example
 from doselim.model.scenario import Scenario
+from doselim.web.limits import LONGEST_LINK
 from doselim.web.scenario_edits import editable_paths, edited
 from doselim.web.visit import Visit
 
-scenario_at = lru_cache(maxsize=256)(from_link)
+_short_link = lru_cache(maxsize=256)(from_link)
+_long_link = lru_cache(maxsize=8)(from_link)
+
+
+def scenario_at(link: str) -> Scenario:
+    """Remembered, since each request repeats its link. Few long ones are, to bound memory."""
+    if len(link) > LONGEST_LINK:
+        sentence = _("A link can have at most {most} characters.")
+        raise InputError(sentence.format(most=count(LONGEST_LINK)))
+    return _short_link(link) if len(link) < 500 else _long_link(link)
+
+
+def scenario_or(link: str | None, otherwise: Scenario) -> Scenario:
+    with suppress(InputError):
+        return scenario_at(link) if link else otherwise
+    return otherwise
 
 
 class Edit(BaseModel):
@@ -93,8 +110,7 @@ class Editor:
         elif edit.action == "link":
             self.open(scenario_at(str(edit.value)))
             self.visit = replace(self.visit, choices=choices_at(edit.choices))
-            with suppress(InputError):
-                self.base = scenario_at(edit.base) if edit.base else self.base
+            self.base = scenario_or(edit.base, self.base)
         elif edit.action == "do" and edit.path in self.actions:
             self.actions[edit.path](self, edit.value)
         elif edit.action == "reset" and not edit.path:

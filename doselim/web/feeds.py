@@ -8,9 +8,10 @@ from typing import Any
 import dash
 from dash import Input, Output, dcc
 from dash.development.base_component import Component
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, ValidationError
+from werkzeug.exceptions import BadRequest
 
-from doselim.backend.jobs import Jobs
+from doselim.backend.jobs import Jobs, Waiter
 from doselim.files.exports import file_stem, to_csv
 from doselim.files.link import LONGEST_SHARED_LINK, pack_json, to_link
 from doselim.i18n import _, speaking
@@ -25,7 +26,9 @@ from doselim.web.editing import (
     choices_at,
     example_key,
     scenario_at,
+    scenario_or,
 )
+from doselim.web.limits import LONGEST_LINK
 from doselim.web.page import File, Page
 from doselim.web.slots import LIVE, Absent
 from doselim.web.visit import Pending, Visit
@@ -42,10 +45,10 @@ class Request(BaseModel):
     tab: str = Field(max_length=64)
     language: str = ""
     page: str = ""
-    link: str = ""
+    link: str = Field("", max_length=LONGEST_LINK)
     """The scenario. Empty only in a tab's first request."""
-    base: str = ""
-    choices: str = ""
+    base: str = Field("", max_length=LONGEST_LINK)
+    choices: str = Field("", max_length=LONGEST_LINK)
     kept: dict[str, Any] = {}
     edits: list[Edit] = Field([], max_length=200)
     slots: list[str] = Field([], max_length=100)
@@ -73,6 +76,10 @@ class Feeds:
         ends = (f"{feed}-{end}" for feed in self._answers for end in ("request", "reply"))
         return [*(dcc.Store(id=end) for end in ends), dcc.Download(id=DOWNLOAD)]
 
+    @property
+    def outputs(self) -> frozenset[str]:
+        return frozenset(f"{feed}-reply.data" for feed in self._answers)
+
     def register(self, app: dash.Dash) -> None:
         in_browser: Any = app.clientside_callback
         receive = dash.ClientsideFunction("doselim", "receive")
@@ -83,28 +90,46 @@ class Feeds:
 
     def _answerer(self, feed: str) -> Callable[[Any], Reply]:
         def answer(data: Any) -> Reply:
-            request = Request.model_validate(data)
+            request = self._checked(data, feed)
             with speaking(request.language):
-                reply = self._answers[feed](request, self._visit(request, feed))
-            return {"feed": feed, "number": request.number, **reply}
+                try:
+                    visit = self._visit(request, feed)
+                except InputError as error:
+                    raise BadRequest(str(error)) from None
+                reply = self._answers[feed](request, visit)
+            return {"feed": feed, "number": request.number, "crowded": self._jobs.crowded, **reply}
 
         return answer
+
+    def _checked(self, data: Any, feed: str) -> Request:
+        try:
+            request = Request.model_validate(data)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            raise BadRequest(f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}.") from None
+        # A slot's feed is what bounds the jobs that a request can start.
+        if feed == DOWNLOAD:
+            known = len(request.slots) == 1
+        else:
+            known = all(x in self._slots and self._slots[x].feed == feed for x in request.slots)
+        if not known or len(set(request.slots)) < len(request.slots):
+            raise BadRequest("slots: These are not this feed's slots.")
+        return request
 
     def _visit(self, request: Request, feed: str) -> Visit:
         scenario = scenario_at(request.link) if request.link else example(OPENING)
         page = self._pages.get(request.page) or next(iter(self._pages.values()))
-        waiter, choices = (request.tab, feed), choices_at(request.choices)
+        waiter, choices = Waiter(request.tab, feed), choices_at(request.choices)
         return Visit(scenario, self._jobs, waiter, page.key, page.ask, choices, request.kept)
 
     def _answer_live(self, request: Request, before: Visit) -> Reply:
-        base = scenario_at(request.base) if request.base else before.scenario
-        editor = Editor(before, base, self._actions)
+        editor = Editor(before, scenario_or(request.base, before.scenario), self._actions)
         for edit in request.edits:
             editor.apply(edit)
         visit, scenario = editor.visit, editor.visit.scenario
         if scenario != before.scenario:
             # Free the cores for the drag now, rather than when the other feeds next ask.
-            self._jobs.leave(*((request.tab, feed) for feed in self._answers))
+            self._jobs.leave(*(Waiter(request.tab, feed) for feed in self._answers))
         link = to_link(scenario)
         forms, form_states = visit.form.for_browser()
         choices = {**visit.choices, visit.page: visit.form.chosen}

@@ -12,6 +12,11 @@ from doselim.web.visit import Visit
 MOST_ENSEMBLE_EVENTS = 2e10
 MOST_MAP_EVENTS = 2e11
 
+LARGEST_REQUEST_BYTES = 20_000_000
+DEEPEST_JSON = 24
+LONGEST_LINK = 500_000
+"""Two schedules of the most deliveries, with every digit that a number can have, fit."""
+
 
 def affordable_ensemble(visit: Visit) -> Scenario:
     """The visitor's scenario, if its random runs are within the limit."""

@@ -3,16 +3,20 @@
 import errno
 import logging
 import os
+import re
 import socket
+import sys
 from collections.abc import Callable
 
 from waitress.server import create_server
 
 from doselim.backend.cache import ResultCache
 from doselim.backend.jobs import Jobs
+from doselim.engine.workers import Workers
 from doselim.i18n import _
-from doselim.model.errors import InputError
-from doselim.web.app import LARGEST_REQUEST_BYTES, create_app
+from doselim.model.errors import InputError, quote
+from doselim.web.app import create_app
+from doselim.web.limits import LARGEST_REQUEST_BYTES
 
 DEFAULT_PORT = 8050
 _PORTS_TO_TRY = 20
@@ -35,18 +39,32 @@ def listen(host: str, port: int | None) -> socket.socket:
     raise InputError(_("Port {port} is in use. Choose another with --port.").format(port=ports[0]))
 
 
+def checked_prefix(prefix: str) -> str:
+    """With a slash before it and none after, or empty."""
+    if not re.fullmatch(r"/?(\w[\w.~-]*(/|$))*", prefix, re.ASCII):
+        sentence = _("{value} is not allowed. Use a path such as /doselim.")
+        raise InputError(sentence.format(value=quote(prefix)), "--prefix")
+    return f"/{prefix.strip('/')}".rstrip("/")
+
+
 def address(listener: socket.socket) -> str:
     host, port, *_rest = listener.getsockname()
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
-def serve(listener: socket.socket, on_ready: Callable[[], None]) -> None:
+def serve(
+    listener: socket.socket, prefix: str, workers: Workers, on_ready: Callable[[], None]
+) -> None:
     """Serve until interrupted."""
-    jobs = Jobs(ResultCache())
+    jobs = Jobs(ResultCache(), workers)
+    # A reply gives up the GIL many times, and at the default 5 ms a job would keep it waiting.
+    sys.setswitchinterval(0.001)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(
-        create_app(jobs).server,
+        create_app(jobs, prefix).server,
+        url_prefix=prefix,
+        ident=None,
         sockets=[listener],
         threads=16,
         # At its default of 100 connections, waitress stops answering.

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from doselim.analysis.simulation import Simulation, simulate
-from doselim.backend.jobs import Job, Jobs
+from doselim.backend.jobs import Job, Jobs, Waiter
 from doselim.backend.work import Result, Work
 from doselim.model.scenario import Scenario
 from doselim.web.forms import Form
@@ -23,8 +23,7 @@ class Pending(Exception):
 class Visit:
     scenario: Scenario
     jobs: Jobs
-    waiter: tuple[str, str]
-    """The tab and the feed."""
+    waiter: Waiter
     page: str
     ask: Callable[[Form, "Visit"], Any]
     choices: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
@@ -57,7 +56,7 @@ class Visit:
         A feed follows one job at a time, so a slot that needs two results needs one `Work`.
         """
         job = self.jobs.follow(self.waiter, work)
-        arrays = job.result_within(_WAIT_SECONDS)
+        arrays = job.result_within(0 if self.jobs.crowded else _WAIT_SECONDS)
         if arrays is None:
             self.unfinished.append(job)
             if not drafts or (arrays := job.draft()) is None:

@@ -51,7 +51,8 @@ def _equations(_visit: Visit) -> list[Any]:
         "A prime marks a change per day. The rates p, v and g fall to zero as their stock empties, "
         "and each shipment adds to a stock at once."
     )
-    return [*(html.Div(line, className="equation") for line in equations()), html.P(note)]
+    lines: list[Any] = equations()
+    return [*(html.Div(line, className="equation") for line in lines), html.P(note)]
 
 
 def _sheet(name: str, title: str, content: Callable[[Visit], Any]) -> Slot:
