@@ -3,20 +3,25 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run test lint pin
+.PHONY: run test lint bench words pin
 
 run: .venv/.run
 	$(BIN)/python app.py $(ARGS)
 
 test: .venv/.dev
 	$(BIN)/python tests/browser/chromium.py
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+bench: .venv/.dev
+	$(PIP) rebop gillespy2
+	$(BIN)/python tests/browser/chromium.py
+	$(BIN)/python -m benchmarks $(ARGS)
 
 pin: .venv/.dev
 	$(COMPILE) pyproject.toml -o requirements.txt

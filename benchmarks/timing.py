@@ -1,9 +1,16 @@
 """Timing that a busy moment on the machine does not spoil."""
 
 import os
+import shutil
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from unittest import mock
+
+from doselim.backend.warmup import warm_up
+from doselim.storage import cache_folder
 
 
 def quickest(work: Callable[[], object], repeats: int = 3) -> float:
@@ -25,3 +32,13 @@ def one_core() -> Iterator[None]:
         yield
     finally:
         os.sched_setaffinity(0, cores)
+
+
+@contextmanager
+def cold_results() -> Iterator[None]:
+    """Inside the block the kernels are compiled, and the result cache starts empty."""
+    warm_up()
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(cache_folder("kernels"), Path(folder) / "kernels")
+        with mock.patch.dict(os.environ, DOSELIM_CACHE_DIR=folder):
+            yield

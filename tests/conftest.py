@@ -9,7 +9,6 @@ from tests.support import ROOT
 # Compiled kernels are kept between test runs. Results never are.
 CACHE = ROOT / ".cache"
 os.environ["DOSELIM_CACHE_DIR"] = str(CACHE)
-shutil.rmtree(CACHE / "results", ignore_errors=True)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
@@ -17,9 +16,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _compiled_kernels():
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
     """Compile once, before any test starts a second process or moves the cache."""
     from doselim.backend.warmup import warm_up
 
+    if not hasattr(session.config, "workerinput"):
+        shutil.rmtree(CACHE / "results", ignore_errors=True)
     warm_up()

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import socket
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -60,6 +61,11 @@ def command(*arguments, **environment):
     )
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
 @contextmanager
 def server(*arguments, program=DOSELIM, cwd=ROOT, **environment):
     """A server in its own process, with its `address`."""
@@ -80,4 +86,5 @@ def server(*arguments, program=DOSELIM, cwd=ROOT, **environment):
         yield process
     finally:
         process.kill()
-        process.communicate()
+        process.wait()
+        process.stderr.close()

@@ -8,10 +8,13 @@ import diskcache
 import numpy as np
 import pytest
 
+from doselim import InputError, simulate
 from doselim.backend import cache as cache_module
 from doselim.backend.cache import ResultCache
-from doselim.backend.jobs import Jobs
+from doselim.backend.jobs import MOST_JOBS_A_VISITOR, Jobs, Waiter
+from doselim.backend.turns import Turns
 from doselim.backend.work import Cancelled, Work, ensemble_work
+from doselim.engine.workers import Workers
 from tests.support import OPENING
 
 LARGE = {"x": np.arange(20_000.0)}
@@ -116,21 +119,74 @@ def endless(key):
 
 def test_a_superseded_job_stops_unless_another_page_wants_it(folder):
     jobs = Jobs(ResultCache())
-    job = jobs.follow("first tab", endless("a"))
-    assert jobs.follow("second tab", endless("a")) is job
-    jobs.follow("first tab", Counted().work)
+    job = jobs.follow(Waiter("first", ""), endless("a"))
+    assert jobs.follow(Waiter("second", ""), endless("a")) is job
+    jobs.follow(Waiter("first", ""), Counted().work)
     assert job.result_within(0.1) is None
     assert not job.future.done()
-    jobs.leave("second tab")
+    jobs.leave(Waiter("second", ""))
     assert isinstance(job.future.exception(10), Cancelled)
 
 
 def test_a_job_stops_when_its_page_has_gone(folder):
-    job = Jobs(ResultCache(), patience=0.05).follow("tab", endless("a"))
+    job = Jobs(ResultCache(), patience=0.05).follow(Waiter("tab", ""), endless("a"))
     assert isinstance(job.future.exception(10), Cancelled)
 
 
 def test_a_job_that_raises_tells_its_page(folder):
-    job = Jobs(ResultCache()).follow("tab", Work("a", lambda *_: 1 / 0, dict))
+    job = Jobs(ResultCache()).follow(Waiter("tab", ""), Work("a", lambda *_: 1 / 0, dict))
     with pytest.raises(ZeroDivisionError):
         job.result_within(10)
+
+
+def test_visitors_take_turns_however_many_jobs_each_has():
+    turns = Turns(at_once=1, seconds=60)
+    places = [turns.join(visitor) for visitor in "aaaabc"]
+    for place in places:
+        turns.ask(place)
+    assert turns.visitors_waiting == 3
+    served = ""
+    for _ in places:
+        (running,) = (place for place in places if place.ends is not None)
+        served += running.visitor
+        turns.give_up(running)
+    assert served == "aabcaa"
+
+
+def test_a_short_job_gets_by_long_ones_and_a_queued_job_can_be_dropped(folder):
+    jobs = Jobs(ResultCache(), patience=60)
+    long_jobs = [jobs.follow(Waiter("greedy", str(i)), endless(i)) for i in range(6)]
+    assert jobs.follow(Waiter("modest", ""), Counted().work).result_within(30) is not None
+    jobs.cancel_all()
+    assert all(isinstance(job.future.exception(10), Cancelled) for job in long_jobs)
+
+
+def test_one_visitor_has_only_so_many_jobs(folder):
+    jobs = Jobs(ResultCache(), patience=60)
+    for i in range(MOST_JOBS_A_VISITOR):
+        jobs.follow(Waiter("greedy", str(i)), endless(i))
+    with pytest.raises(InputError, match="too much to do"):
+        jobs.follow(Waiter("greedy", "one more"), endless("one more"))
+    assert jobs.follow(Waiter("modest", ""), endless("one more"))
+    jobs.cancel_all()
+
+
+def test_a_slice_that_would_run_for_ever_neither_blocks_others_nor_outlives_its_job(folder):
+    started, stopped = threading.Event(), threading.Event()
+
+    def solve_for_ever(_item):
+        try:
+            while True:
+                simulate(OPENING)
+                started.set()
+        finally:
+            stopped.set()
+
+    jobs = Jobs(ResultCache(), Workers.threads(1), patience=60)
+    jobs.follow(Waiter("a", ""), Work("a", lambda effort: effort.map(solve_for_ever, [0]), dict))
+    assert started.wait(30)
+    assert jobs.follow(
+        Waiter("b", ""), ensemble_work(OPENING.put("ensemble.runs", 2))
+    ).result_within(30)
+    jobs.cancel_all()
+    assert stopped.wait(30)

@@ -60,9 +60,9 @@ def simulate(scenario: Scenario) -> Simulation:
     solved = Solved(scenario, days)
     problem, rates = solved.problem, solved.problem.dynamics.rates
     series = {name: solved.run.series(name)[0] for name in EQUATION_VARIABLES}
-    baseline = {name: solved.baseline(name)[0] for name in (*PEOPLE, "cases", "deaths")}
-    if np.isnan(series["S"][-1] + baseline["S"][-1]):
+    if np.isnan(series["S"][-1]) or np.isnan(solved.baseline("S")[0, -1]):
         raise too_many_steps()
+    baseline = {name: solved.baseline(name)[0] for name in (*PEOPLE, "cases", "deaths")}
 
     for people in (series, baseline):
         people["new_cases"] = rates.pi * rates.epsilon * people["L"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,11 @@ from doselim.analysis.axes import Axes
 from doselim.analysis.chain_sweeps import ChainSweep, chain_values, runs_wanted
 from doselim.analysis.ensemble import cost_of_a_run, wilson_interval
 from doselim.analysis.grid import BEST_OUTCOMES, Grid
+from doselim.analysis.outcomes import Solved
 from doselim.analysis.points import outcomes_at, solved_groups
 from doselim.analysis.simulation import or_null
 from doselim.analysis.splits import SOLUTIONS_A_SPLIT, best_splits
+from doselim.engine.integrator import MOST_STEPS, STEPS
 from doselim.engine.workers import Arrays, Call, Effort
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
@@ -24,6 +26,7 @@ _YEARS_A_TASK = 600
 _STRIDES = (8, 4, 2, 1)
 """Cells are solved on ever finer lattices, so that an unfinished map is a coarse one."""
 _EVENTS_A_YEAR_SOLVED = 15_000
+_EVENTS_A_STEP = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +108,15 @@ def _years_a_cell(grid: Grid) -> float:
     return max(days / DAYS_A_YEAR, 1) * (SOLUTIONS_A_SPLIT if grid.family == "best" else 1)
 
 
+@lru_cache(maxsize=32)
 def cost(grid: Grid) -> float:
     """Roughly, in events of the exact chain or what takes as long, judged from a few cells."""
     if grid.family != "chain":
-        return grid.size * _years_a_cell(grid) * _EVENTS_A_YEAR_SOLVED
+        steps = Solved(grid.scenario).run.mark(STEPS)[0] / max(
+            grid.scenario.horizon_days / DAYS_A_YEAR, 1
+        )
+        a_year = max(_EVENTS_A_YEAR_SOLVED, _EVENTS_A_STEP * np.nan_to_num(steps, nan=MOST_STEPS))
+        return float(grid.size * _years_a_cell(grid) * a_year)
     sample = grid.points[np.linspace(0, grid.size - 1, 12).astype(int)]
     costs = [cost_of_a_run(solved).sum() for _rows, solved in solved_groups(grid.placer, sample)]
     runs = max(dict(grid.axes).get("ensemble.runs", [grid.scenario.ensemble.runs]))

@@ -4,6 +4,8 @@ import threading
 import time
 from collections.abc import Hashable
 from concurrent.futures import Future, wait
+from contextvars import copy_context
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ import numpy as np
 from doselim.backend.cache import ResultCache
 from doselim.backend.turns import Turn, Turns
 from doselim.backend.work import Cancelled, Work
+from doselim.engine.interruption import checked_by
 from doselim.engine.workers import Arrays, Effort, Workers, shared_workers
 from doselim.i18n import _
 from doselim.model.errors import InputError
@@ -92,7 +95,9 @@ class Jobs:
             if work.key not in self._jobs:
                 self._admit(waiter)
                 job = self._jobs[work.key] = Job(self._turns.join(waiter.visitor))
-                threading.Thread(target=self._run, args=(work, job), daemon=True).start()
+                # In the visitor's context, so that a refusal is in their language.
+                run = partial(copy_context().run, self._run, work, job)
+                threading.Thread(target=run, daemon=True).start()
             return self._jobs[work.key]
 
     def leave(self, *waiters: Waiter) -> None:
@@ -127,7 +132,8 @@ class Jobs:
 
         try:
             effort = Effort(self._workers, watch, job.publish)
-            job.future.set_result(work.arrays(self._cache, effort))
+            with checked_by(lambda: watch(0)):
+                job.future.set_result(work.arrays(self._cache, effort))
         except Exception as error:
             job.future.set_exception(error)
         finally:

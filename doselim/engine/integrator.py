@@ -29,7 +29,9 @@ from doselim.engine.steppers import (
 from doselim.model.closed_forms import Floats
 from doselim.model.problem import NEVER, Dynamics
 
-MOST_STEPS = 5_000_000
+MOST_STEPS = 1_500_000
+"""A century with the most deliveries of both products takes up to a million."""
+_STEPS_A_CALL = 200_000
 PEAK, PEAK_DAY, LOWEST, LOWEST_DAY, STEPS, STIFF_STEPS, STOCKOUT = range(7)
 MARKS_SIZE = STOCKOUT + 2
 """Marks are what is located on the way. STOCKOUT has one entry for each product."""
@@ -60,13 +62,21 @@ class Solutions(NamedTuple):
 
 @kernel
 def integrate(
-    problems: Packed, times: Floats, tolerance: float, w: Workspace, out: Solutions
-) -> None:
-    """Solve each problem. A time past a problem's horizon samples the horizon."""
-    for n in range(len(problems.constants)):
+    problems: Packed, first: int, times: Floats, tolerance: float, w: Workspace, out: Solutions
+) -> int:
+    """Solve problems from the first on, for a short while. Returns the first one left unsolved.
+
+    A time past a problem's horizon samples the horizon.
+    """
+    steps = 0.0
+    for n in range(first, len(problems.constants)):
+        if steps > _STEPS_A_CALL:
+            return n
         for i in range(SIZE):
             w.y[i] = problems.starts[n, i] if i < STATE_SIZE else 0.0
         _integrate_one(problems, n, times, tolerance, w, out)
+        steps += out.marks[n, STEPS]
+    return len(problems.constants)
 
 
 @inlined

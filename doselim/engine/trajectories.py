@@ -7,6 +7,7 @@ import numpy as np
 from doselim.engine import integrator, ledger
 from doselim.engine.equations import dose_curve
 from doselim.engine.generated import EQUATION_VARIABLES
+from doselim.engine.interruption import checkpoint
 from doselim.engine.jit import kernel
 from doselim.engine.packing import Packed
 from doselim.engine.steppers import new_workspace
@@ -71,7 +72,10 @@ def solve(
         ledgers=np.zeros((n, 2, ledger.LEDGER_SIZE)),
         stock_after=np.zeros_like(packed.days),
     )
-    integrator.integrate(packed, times, tolerance, new_workspace(), solutions)
+    solved, workspace = 0, new_workspace()
+    while solved < n:
+        checkpoint()
+        solved = integrator.integrate(packed, solved, times, tolerance, workspace, solutions)
     gave_up = solutions.marks[:, integrator.STEPS] >= integrator.MOST_STEPS
     solutions.samples[gave_up] = solutions.marks[gave_up] = solutions.ledgers[gave_up] = np.nan
     return Trajectories(packed, solutions)

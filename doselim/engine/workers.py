@@ -7,12 +7,26 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import islice
 from typing import Any, Protocol, Self, TypeVar
+
+from doselim.engine.interruption import checked_by
+from doselim.i18n import language, speaking
+
+_THREADS_A_CORE = 4
+"""Spare threads let other jobs by while one job's slices run far longer than they should."""
+_SECONDS_BETWEEN_WATCHES = 0.2
 
 
 class Task(Protocol):
@@ -46,6 +60,21 @@ def _give_way() -> None:
             os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
 
 
+class _Order:
+    """One job's slices. It is a plain object, so that it can travel to a cluster with them."""
+
+    def __init__(self) -> None:
+        self.withdrawn, self._language = False, language()
+
+    def advance(self, task: AnyTask) -> AnyTask:
+        with checked_by(self._check), speaking(self._language):
+            return task.advance()
+
+    def _check(self) -> None:
+        if self.withdrawn:
+            raise CancelledError
+
+
 @dataclass(frozen=True)
 class Workers:
     executor: Executor
@@ -53,22 +82,22 @@ class Workers:
 
     @classmethod
     def threads(cls, count: int) -> Self:
-        return cls(ThreadPoolExecutor(count, "doselim-kernel", _give_way), count)
+        return cls(ThreadPoolExecutor(count * _THREADS_A_CORE, "doselim-kernel", _give_way), count)
 
     def complete(self, tasks: Iterable[AnyTask], units: float, watch: Watcher) -> Iterator[AnyTask]:
         """Yield each task as it finishes.
 
         A job queues only one slice for each worker, so jobs that share the pool take turns.
         """
-        waiting, finished = iter(tasks), 0.0
+        waiting, finished, order = iter(tasks), 0.0, _Order()
         running: dict[Future[AnyTask], float] = {}
         try:
             while True:
                 for task in islice(waiting, self.count - len(running)):
-                    running[self.executor.submit(task.advance)] = 0.0
+                    running[self.executor.submit(order.advance, task)] = 0.0
                 if not running:
                     return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                for future in wait(running, _SECONDS_BETWEEN_WATCHES, FIRST_COMPLETED).done:
                     del running[future]
                     task = future.result()
                     progress = task.progress
@@ -76,9 +105,10 @@ class Workers:
                         finished += progress
                         yield task
                     else:
-                        running[self.executor.submit(task.advance)] = progress
+                        running[self.executor.submit(order.advance, task)] = progress
                 watch((finished + sum(running.values())) / units)
         finally:
+            order.withdrawn = True
             for future in running:
                 future.cancel()
 

@@ -5,7 +5,7 @@ import math
 import os
 import string
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -29,6 +29,13 @@ OTHER = "other."
 BUILT_IN = Path(__file__).parent.parent / "lessons"
 
 Values = dict[str, float]
+Runner = Callable[[Scenario], Ensemble]
+
+
+@lru_cache(maxsize=64)
+def _run_now(scenario: Scenario) -> Ensemble:
+    """For a lesson's own figures, which are few and the same for every student."""
+    return simulate_ensemble(scenario, Effort(shared_workers()))
 
 
 class Bounds(Section):
@@ -117,10 +124,10 @@ class Lesson(Section):
         }
         return Axes(scenario, list(own)).place(own.values()), name.removeprefix(OTHER)
 
-    def value(self, outcome: str, at: Mapping[str, float]) -> float:
+    def value(self, outcome: str, at: Mapping[str, float], run: Runner = _run_now) -> float:
         scenario, name = self.placed(at, outcome)
         if name in CHAIN_OUTCOMES:
-            found = ensemble_of(scenario).summary()[name]
+            found = run(scenario).summary()[name]
             return math.nan if found is None else float(found)
         if name in BEST_OUTCOMES:
             best = best_splits(
@@ -135,8 +142,8 @@ class Lesson(Section):
         found = self.value(self.prediction.outcome, self.prediction.at)
         return next((i for i, x in enumerate(self.prediction.answers) if x.holds(found)), None)
 
-    def is_solved(self, at: Mapping[str, float]) -> bool:
-        return all(goal.holds(self.value(goal.outcome, at)) for goal in self.task.goals)
+    def is_solved(self, at: Mapping[str, float], run: Runner = _run_now) -> bool:
+        return all(goal.holds(self.value(goal.outcome, at, run)) for goal in self.task.goals)
 
     def texts(self) -> Iterator[str]:
         yield from (self.title, self.intro, self.prediction.question)
@@ -147,11 +154,6 @@ class Lesson(Section):
 
 def placeholders(text: str) -> set[str]:
     return {name for _text, name, *_rest in string.Formatter().parse(text) if name is not None}
-
-
-@lru_cache(maxsize=256)
-def ensemble_of(scenario: Scenario) -> Ensemble:
-    return simulate_ensemble(scenario, Effort(shared_workers()))
 
 
 def read_lesson(path: Path) -> Lesson:

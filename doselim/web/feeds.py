@@ -28,7 +28,7 @@ from doselim.web.editing import (
     scenario_at,
     scenario_or,
 )
-from doselim.web.limits import LONGEST_LINK
+from doselim.web.limits import LONGEST_LINK, time_limit
 from doselim.web.page import File, Page
 from doselim.web.slots import LIVE, Absent
 from doselim.web.visit import Pending, Visit
@@ -91,7 +91,7 @@ class Feeds:
     def _answerer(self, feed: str) -> Callable[[Any], Reply]:
         def answer(data: Any) -> Reply:
             request = self._checked(data, feed)
-            with speaking(request.language):
+            with speaking(request.language), time_limit():
                 try:
                     visit = self._visit(request, feed)
                 except InputError as error:

@@ -1,7 +1,11 @@
 """The most that one visitor can ask of the server. Each is far above real use."""
 
+import time
+from contextlib import AbstractContextManager
+
 from doselim.analysis.ensemble import cost_of_a_run
 from doselim.analysis.outcomes import Solved
+from doselim.engine.interruption import checked_by
 from doselim.formatting import count
 from doselim.i18n import _
 from doselim.model.errors import InputError
@@ -16,6 +20,18 @@ LARGEST_REQUEST_BYTES = 20_000_000
 DEEPEST_JSON = 24
 LONGEST_LINK = 500_000
 """Two schedules of the most deliveries, with every digit that a number can have, fit."""
+MOST_SECONDS_A_REPLY = 5
+"""Of the processor's time, so that a busy server refuses nothing that an idle one would do."""
+
+
+def time_limit() -> AbstractContextManager[None]:
+    deadline = time.thread_time() + MOST_SECONDS_A_REPLY
+
+    def check() -> None:
+        if time.thread_time() > deadline:
+            raise InputError(_("These settings take too long to solve here. Shorten the period."))
+
+    return checked_by(check)
 
 
 def affordable_ensemble(visit: Visit) -> Scenario:

@@ -13,6 +13,8 @@ from doselim.web.forms import Form
 
 _WAIT_SECONDS = 0.15
 """Long enough for a quick job to come back in one request, short enough to free the thread."""
+_CROWDED_WAIT_SECONDS = 0.02
+"""Only long enough for a result to come from the cache."""
 
 
 class Pending(Exception):
@@ -56,7 +58,7 @@ class Visit:
         A feed follows one job at a time, so a slot that needs two results needs one `Work`.
         """
         job = self.jobs.follow(self.waiter, work)
-        arrays = job.result_within(0 if self.jobs.crowded else _WAIT_SECONDS)
+        arrays = job.result_within(_CROWDED_WAIT_SECONDS if self.jobs.crowded else _WAIT_SECONDS)
         if arrays is None:
             self.unfinished.append(job)
             if not drafts or (arrays := job.draft()) is None:

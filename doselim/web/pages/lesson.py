@@ -9,17 +9,21 @@ from dash import html
 from dash.development.base_component import Component
 
 from doselim.analysis.axes import axes_of
+from doselim.analysis.ensemble import Ensemble
 from doselim.analysis.grid import CHAIN_OUTCOMES
 from doselim.analysis.simulation import simulate
-from doselim.files.lessons import OTHER, Lesson, ensemble_of, lessons, placeholders
+from doselim.backend.work import ensemble_work
+from doselim.files.lessons import OTHER, Lesson, lessons, placeholders
 from doselim.files.link import to_link
 from doselim.i18n import N_, _
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import Scenario
 from doselim.model.settings import linear
 from doselim.views import chance_charts, series_charts
 from doselim.views.figure import Chart
 from doselim.views.measures import MEASURES
 from doselim.views.rebound_chart import log_prevalence
-from doselim.views.wording import interval
+from doselim.views.wording import in_context, interval
 from doselim.web.components import ActionButton, FormView, aria, typeset
 from doselim.web.editing import Action, Editor
 from doselim.web.forms import Form
@@ -54,6 +58,9 @@ def ask(form: Form, _visit: Visit) -> Attempt | None:
             "slider": linear(slider.low, slider.high, slider.step),
         }
         setting = replace(axes_of(scenario)[name], **limits, forever=False)  # type: ignore[arg-type]
+        # Here no group of the panel says whose setting it is.
+        owner = _(scenario.name or PRODUCTS.get(name.partition(".")[0], ""))
+        setting = replace(setting, label=in_context(owner, _(setting.label)))
         values[slider.axis] = form.number(
             slider.axis, setting, round(lesson.value(slider.axis, {}), 9)
         )
@@ -73,8 +80,12 @@ def _attempt(visit: Visit) -> Attempt:
     return attempt
 
 
-def _shown(lesson: Lesson, outcome: str, at: dict[str, float]) -> str:
-    value, (scenario, name) = lesson.value(outcome, at), lesson.placed(at, outcome)
+def _ensemble(visit: Visit, scenario: Scenario) -> Ensemble:
+    return visit.result(ensemble_work(scenario))
+
+
+def _shown(lesson: Lesson, outcome: str, value: float) -> str:
+    scenario, name = lesson.placed({}, outcome)
     if math.isnan(value):
         return "–"
     return MEASURES[name].show(value) if name in MEASURES else axes_of(scenario)[name].show(value)
@@ -83,7 +94,12 @@ def _shown(lesson: Lesson, outcome: str, at: dict[str, float]) -> str:
 def told(lesson: Lesson, text: str) -> str:
     """In the visitor's language, with the model's own numbers."""
     figures = {name: lesson.figures[name] for name in placeholders(text)}
-    return _(text).format(**{name: _shown(lesson, x.outcome, x.at) for name, x in figures.items()})
+    return _(text).format(
+        **{
+            name: _shown(lesson, x.outcome, lesson.value(x.outcome, x.at))
+            for name, x in figures.items()
+        }
+    )
 
 
 def _words(visit: Visit) -> list[Component]:
@@ -112,7 +128,7 @@ def _verdict(visit: Visit) -> list[Component]:
     lesson = attempt.lesson
     if attempt.guess is None:
         raise Absent
-    solved = lesson.is_solved(attempt.values)
+    solved = lesson.is_solved(attempt.values, partial(_ensemble, visit))
     status = _("✓ That meets the task.") if solved else _("The task is not met yet.")
     parts: list[Component] = [html.P(status, className="done" * solved, role="status")]
     if not attempt.checked:
@@ -145,8 +161,9 @@ def _readings(visit: Visit) -> Component:
         label = MEASURES[name].title if name in MEASURES else _(axes_of(scenario)[name].label)
         detail = _(scenario.name)
         if name == CHAIN_OUTCOMES[0]:
-            detail = interval(*ensemble_of(scenario).summary()["extinction_interval"])
-        value = _shown(attempt.lesson, outcome, attempt.values)
+            detail = interval(*_ensemble(visit, scenario).summary()["extinction_interval"])
+        found = attempt.lesson.value(outcome, attempt.values, partial(_ensemble, visit))
+        value = _shown(attempt.lesson, outcome, found)
         lines = zip((typeset(label), value, detail), ("label", "value", "detail"), strict=True)
         tiles.append(
             html.Div([html.Div(x, className=style) for x, style in lines], className="tile")
@@ -162,7 +179,7 @@ def _chart(index: int, visit: Visit) -> Chart:
     scenario, _name = attempt.lesson.placed(attempt.values, OTHER * kind.startswith("other"))
     run = simulate(scenario)
     if kind == "fan":
-        chart, title = chance_charts.fan(run, ensemble_of(scenario)), _("Random runs")
+        chart, title = chance_charts.fan(run, _ensemble(visit, scenario)), _("Random runs")
     elif kind == "log-prevalence":
         chart, title = log_prevalence(run), _("The equations, on a log scale")
     elif kind == "stocks":

@@ -1,0 +1,130 @@
+"""A class on one server, over loopback: python -m benchmarks.load [VISITORS] [SECONDS].
+
+Each visitor has a scenario of their own, and moves a slider once a second. Five of them also have
+an extinction map running in a second tab, and start another whenever one is finished.
+"""
+
+import random
+import sys
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.timing import cold_results
+from benchmarks.visitors import PAUSES, SLIDER, Json, Log, Recording, Visitor, record
+from doselim import simulate
+from doselim.files.link import from_link, to_link
+from doselim.model.examples import OPENING, example
+from doselim.views.headline import finding
+from tests.support import server
+
+MAPS = 5
+
+
+def _own_link(rng: random.Random) -> str:
+    return to_link(example(OPENING).put("disease.r0", rng.uniform(2, 4)))
+
+
+def _follow(visitor: Visitor, requests: list[Json], start: float, deadline: float) -> list[Json]:
+    """Ask for each until it is drawn, or until the next move. Returns the last replies."""
+    replies = []
+    for request in requests:
+        while start < deadline:
+            time.sleep(max(0, start - time.perf_counter()))
+            if time.perf_counter() >= deadline:
+                break
+            reply = visitor.send("other", request)
+            if "progress" not in reply:
+                replies.append(reply)
+                break
+            start = time.perf_counter() + visitor.pause("POLL")
+    return replies
+
+
+def _move_slider(address: str, recording: Recording, log: Log, end: float, seed: int) -> None:
+    rng = random.Random(seed)
+    visitor = Visitor(address, log, _own_link(rng))
+    for due in np.arange(time.perf_counter() + rng.random(), end).tolist():
+        time.sleep(max(0, due - time.perf_counter()))
+        doses, before = rng.randrange(100_000) / 100, from_link(visitor.link)
+        edits = [{"action": "set", "path": SLIDER, "value": doses}]
+        reply = visitor.send("slider", recording.edit, due, edits=edits)
+        visitor.link = reply["link"]
+        if from_link(visitor.link) != before.put(SLIDER, doses):
+            log.errors.append("another visitor's scenario")
+        if rng.random() < 0.1:
+            log.answers.append((visitor.link, reply["drawings"]["headline"]))
+        done = _follow(visitor, recording.in_view, due + visitor.pause("QUIET"), due + 1)
+        for request in recording.out_of_view if done else ():
+            if not visitor.crowded:
+                _follow(visitor, [request], due + PAUSES["IDLE"], due + 1)
+
+
+def _run_maps(address: str, recording: Recording, log: Log, end: float, seed: int) -> None:
+    rng = random.Random(-1 - seed)
+    visitor, start = Visitor(address, log, _own_link(rng)), time.perf_counter()
+    while time.perf_counter() < end:
+        if "progress" in visitor.send("map", recording.extinction_map):
+            time.sleep(visitor.pause("DRAFT_POLL"))
+        else:
+            log.seconds.setdefault("whole map", []).append(time.perf_counter() - start)
+            visitor.link, start = _own_link(rng), time.perf_counter()
+
+
+def _logging_errors(log: Log, act: Callable[[], None]) -> None:
+    try:
+        act()
+    except Exception as error:
+        log.errors.append(repr(error))
+
+
+def _megabytes(pid: int) -> int:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 // 10**6
+
+
+def _report(log: Log) -> None:
+    whole_maps = log.seconds.pop("whole map", [])
+    everything = [x for seconds in log.seconds.values() for x in seconds]
+    for kind, seconds in {**log.seconds, "all": everything}.items():
+        median, slow = 1000 * np.quantile(seconds, [0.5, 0.95])
+        print(f"{kind} replies: {len(seconds)}, median {median:.0f} ms, 95% {slow:.0f} ms")
+    wrong = sum(
+        drawing["body"][0]["props"]["children"] != finding(simulate(from_link(link)))
+        for link, drawing in log.answers
+    )
+    print(f"maps finished: {len(whole_maps)}")
+    print(f"headlines that differ from a run here: {wrong} of {len(log.answers)}")
+    print(f"errors: {len(log.errors)}", *set(log.errors))
+
+
+def main(visitors: int = 60, seconds: int = 60) -> None:
+    print(f"{visitors} visitors and {MAPS} extinction maps, for {seconds} s")
+    with cold_results(), server() as running:
+        recording, log = record(running.address), Log()
+        end = time.perf_counter() + seconds
+        acts = [(_move_slider, i) for i in range(visitors)] + [(_run_maps, i) for i in range(MAPS)]
+        threads = [
+            threading.Thread(
+                target=_logging_errors,
+                args=(log, partial(act, running.address, recording, log, end, seed)),
+            )
+            for act, seed in acts
+        ]
+        for thread in threads:
+            thread.start()
+        memory = []
+        for _tenth in range(10):
+            time.sleep(seconds / 10)
+            memory.append(_megabytes(running.pid))
+        for thread in threads:
+            thread.join()
+    _report(log)
+    print("the server's memory at each tenth, MB:", *memory)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,25 @@
+"""Valid scenarios whose settings sit at the ends of their ranges."""
+
+from contextlib import suppress
+
+from doselim import InputError, load_scenario
+from doselim.model.document import with_values
+from doselim.model.start import START_KINDS
+from doselim.model.supply import SUPPLY_KINDS
+from tests.support import schedule
+
+
+def corner(rng):
+    products = {}
+    for product in ("vaccine", "treatment"):
+        kind = rng.choice(list(SUPPLY_KINDS))
+        listed = schedule((0, 1e-9), (1e-9, 1), (1, 1e10), (36_525, 1))
+        products[product] = listed if kind == "schedule" else {"supply": {"kind": kind}}
+    scenario = load_scenario({**products, "start": {"kind": rng.choice(list(START_KINDS))}})
+    extreme = rng.choice([0.15, 0.5, 1])
+    for path, setting, _value in list(scenario.settings()):
+        if rng.random() < extreme:
+            value = rng.choice([*setting.valid, *[None] * setting.forever])
+            with suppress(InputError):
+                scenario = with_values(scenario, {path: value})
+    return scenario

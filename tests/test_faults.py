@@ -1,0 +1,138 @@
+"""Real processes, and what happens when they or their caches are interfered with."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from urllib.request import Request, urlopen
+
+import numpy as np
+import pytest
+
+from doselim import InputError
+from doselim.analysis.grid import Grid
+from doselim.analysis.sweeps import sweep
+from doselim.backend.cluster import cluster_workers
+from doselim.engine import jit
+from doselim.engine.workers import Effort, shared_workers
+from tests.client import CALLBACK, body, reply_in
+from tests.support import DOSELIM, OPENING, ROOT, free_port, server
+
+
+def drawn(address, scenario):
+    sent = json.dumps(body("chance", scenario, slots=["extinction-times"])).encode()
+    request = Request(address + CALLBACK[1:], sent, {"Content-Type": "application/json"})
+    while "progress" in (reply := reply_in(json.load(urlopen(request)))):
+        time.sleep(0.02)
+    assert not reply["problems"]
+    return reply["drawings"]
+
+
+def test_two_servers_share_one_cache():
+    scenarios = [OPENING.put("ensemble.runs", 64).put("ensemble.seed", 70 + i) for i in range(6)]
+    with server() as one, server() as other, ThreadPoolExecutor(12) as pool:
+        asked = [[pool.submit(drawn, x.address, s) for s in scenarios] for x in (one, other)]
+        first, second = ([future.result() for future in futures] for futures in asked)
+    assert first == second
+
+
+def _double(x):
+    return 2 * x
+
+
+def _full_disk(*_arguments):
+    raise OSError(28, "No space left on device")
+
+
+@pytest.mark.parametrize("fault", ["none", "cut", "scrambled", "full", "unwritable"])
+def test_a_bad_kernel_cache_costs_only_a_compilation(tmp_path, monkeypatch, fault):
+    compiled = []
+    monkeypatch.setenv("DOSELIM_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(jit, "compile_listeners", [lambda: compiled.append(True)])
+    if fault == "full":
+        monkeypatch.setattr("pathlib.Path.write_bytes", _full_disk)
+    elif fault == "unwritable":
+        (tmp_path / "kernels").write_text("a file stands in the way, even of root")
+    assert jit.kernel(_double)(2.0) == 4
+    if fault in ("cut", "scrambled"):
+        (path,) = tmp_path.glob("kernels/*/*")
+        path.write_bytes(path.read_bytes()[:99] if fault == "cut" else path.read_bytes()[::-1])
+    assert jit.kernel(_double)(3.0) == 6
+    assert len(compiled) == (1 if fault == "none" else 2)
+
+
+@contextmanager
+def running(*words, **options):
+    process = subprocess.Popen(list(map(str, words)), cwd=ROOT, text=True, **options)
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.communicate()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C is not a signal there")
+def test_ctrl_c_ends_a_long_job_without_a_traceback(tmp_path):
+    (file := tmp_path / "a.json").write_text("{}")
+    words = "sweep", file, "--x", "coverage=0:0.1:900", "--outcome", "extinction_probability"
+    # As on a terminal, so that the progress bar shows when the work has begun.
+    terminal = {
+        "env": {**os.environ, "TTY_COMPATIBLE": "1", "TTY_INTERACTIVE": "1", "TERM": "xterm"}
+    }
+    with running(*DOSELIM, *words, stderr=subprocess.PIPE, **terminal) as process:
+        said = ""
+        while "1%" not in said:
+            assert (more := process.stderr.read(20)), said
+            said += more
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.communicate(timeout=30)[1]
+        assert process.returncode == 130
+
+
+def test_ctrl_c_ends_a_server_that_is_at_work():
+    many = body("chance", OPENING.put("ensemble.runs", 100_000), slots=["fan"])
+    with server() as process:
+        sent = json.dumps(many).encode(), {"Content-Type": "application/json"}
+        assert "progress" in reply_in(
+            json.load(urlopen(Request(process.address + CALLBACK[1:], *sent)))
+        )
+        process.terminate()
+        assert "Traceback" not in process.communicate(timeout=30)[1]
+
+
+def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(tmp_path):
+    from distributed import Client
+
+    address, dask = f"tcp://127.0.0.1:{(port := free_port())}", (sys.executable, "-m", "dask")
+    local = "--host", "127.0.0.1", "--no-dashboard"
+    quiet = {"stderr": subprocess.DEVNULL}
+    axes = [("treatment.supply.initial", np.linspace(440, 560, 24))]
+    grid = Grid.checked(OPENING.put("ensemble.runs", 128), axes, "mean_cases")
+    with ExitStack() as stack:
+        only_loopback = "--port", port, "--dashboard-address", "127.0.0.1:0"
+        stack.enter_context(running(*dask, "scheduler", *local, *only_loopback, **quiet))
+        worker = *dask, "worker", address, *local, "--no-nanny", "--nthreads", 1
+        worker += "--local-directory", tmp_path, "--dashboard-address", "127.0.0.1:0"
+        victim, _other = (stack.enter_context(running(*worker, **quiet)) for _ in range(2))
+        with Client(address, timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        with cluster_workers(address) as workers:
+            remote = sweep(grid, Effort(workers, lambda share: share > 0.3 and victim.kill()))
+            equations = Grid.checked(OPENING, axes, "cases")
+            remote_cases = sweep(equations, Effort(workers)).values
+            with server("--port", 0, "--scheduler", address) as process:
+                assert drawn(process.address, OPENING.put("ensemble.runs", 77))
+        assert victim.wait(30) != 0
+    assert np.array_equal(remote.values, sweep(grid, Effort(shared_workers())).values)
+    assert np.array_equal(remote_cases, sweep(equations, Effort(shared_workers())).values)
+
+
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
+    monkeypatch.setattr("doselim.backend.cluster._CONNECT_SECONDS", 0.2)
+    address = f"tcp://127.0.0.1:{free_port()}"
+    with pytest.raises(InputError, match=f"answers at {address}"), cluster_workers(address):
+        pass
