@@ -8,6 +8,7 @@
   let table = null;
 
   const useBusy = (action) => doselim.useState((state) => Boolean(state.editing[action]));
+  const useReading = () => doselim.useState((state) => Boolean(state.editing[READ] || doselim.keptFor(state.page)["table-reading"]));
 
   function take(purpose, name, blob, mostBytes) {
     const reader = new FileReader();
@@ -23,7 +24,7 @@
     const picker = React.useRef(null);
     const box = React.useRef(null);
     const [pasting, setPasting] = React.useState(false);
-    const busy = useBusy(READ) && table?.purpose === purpose;
+    const busy = useReading() && table?.purpose === purpose;
     const onChange = ({ target }) => {
       const [file] = target.files;
       if (file) take(purpose, file.name, file, mostBytes);
@@ -63,7 +64,7 @@
   }
 
   doselim.TableChoice = function ({ name, label, options, value, needed }) {
-    const busy = useBusy(READ);
+    const busy = useReading();
     const [picked, setPicked] = React.useState(null);
     React.useEffect(() => void (busy || setPicked(null)), [busy]);
     const onChange = ({ target }) => {
@@ -77,15 +78,14 @@
   };
 
   doselim.TableButton = function ({ use, disabled, children }) {
-    const busy = useBusy(READ);
-    const onClick = () => busy || doselim.act(READ, use ? { ...table, use } : (table = null));
-    return h("button", { type: "button", className: use ? "primary" : undefined, disabled, onClick }, children);
+    const busy = useReading();
+    const onClick = () => (use && busy) || doselim.act(READ, use ? { ...table, use } : (table = null));
+    return h("button", { type: "button", className: use ? "primary" : undefined, disabled, "aria-disabled": use && busy, onClick }, children);
   };
 
-  doselim.BusyButton = function ({ action, value, busy: busyLabel, name, className, children }) {
-    const busy = useBusy(action) && busyLabel;
-    const onClick = () => busy || doselim.act(action, value);
-    return h("button", { type: "button", className, title: name, "aria-label": name, onClick }, busy || children);
+  doselim.Relay = function ({ action, value }) {
+    React.useEffect(() => doselim.act(action, value), [value]);
+    return null;
   };
 
   doselim.ActionError = function ({ action }) {

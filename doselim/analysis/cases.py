@@ -30,9 +30,9 @@ class Cases:
 
     def on_days_of(self, scenario: Scenario) -> "Cases":
         """Dates are counted from the start date, or without one from the table's first."""
-        if not (self.origin and scenario.start_date):
+        if not scenario.start_date:
             return self
-        shift = (self.origin - scenario.start_date).days
+        shift = ((self.origin or scenario.start_date) - scenario.start_date).days
         moved = replace(self, starts=self.starts + shift, ends=self.ends + shift)
         return replace(moved, origin=scenario.start_date)
 

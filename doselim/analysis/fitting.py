@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +13,8 @@ from scipy.special import chdtrc
 from doselim.analysis.cases import Cases
 from doselim.analysis.climbing import DROP_95, climb, profile
 from doselim.analysis.likelihood import REPORTED, Likelihood, residuals
-from doselim.formatting import count, significant
+from doselim.engine.workers import Watcher, unwatched
+from doselim.formatting import count, fixed
 from doselim.i18n import _, ngettext
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
@@ -67,69 +70,82 @@ def with_free_start(scenario: Scenario) -> tuple[Scenario, str]:
     """A scenario whose starting infections can be fitted, and the setting that holds them."""
     if isinstance(start := scenario.start, Custom):
         return scenario, "start.state." + max("LIA", key=lambda x: getattr(start.state, x))
-    return scenario.put(
-        "start", Outbreak() if isinstance(start, Endemic) else start
-    ), "start.latent"
+    outbreak = Outbreak() if isinstance(start, Endemic) else start
+    return scenario.put("start", outbreak), "start.latent"
 
 
 def covering(scenario: Scenario, cases: Cases) -> Scenario:
     """The scenario on the calendar of these cases, and long enough to reach the last."""
     horizon = max(scenario.horizon_days, float(cases.ends[-1]))
+    if horizon > (longest := scenario.setting("horizon_days").valid[1]):
+        sentence = _("The counts run past day {day}, the model's last. Narrow the window.")
+        raise InputError(sentence.format(day=count(longest)))
     dated = scenario.put("start_date", scenario.start_date or cases.origin)
-    return dated.put_checked("horizon_days", horizon)
+    return dated.put("horizon_days", horizon)
 
 
-def with_estimates(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
-    for path, value in values.items():
-        scenario = scenario if path == REPORTED else scenario.put_checked(path, value)
-    return scenario.consistent()
+class Fitting:
+    """A checked question. `search` is the slow part, and `result` puts its answer in words."""
 
+    def __init__(
+        self,
+        scenario: Scenario,
+        cases: Cases,
+        free: Sequence[str],
+        noise: str = "poisson",
+        window: tuple[float, float] = (-math.inf, math.inf),
+    ) -> None:
+        placed = cases.on_days_of(scenario)
+        self.rows, self.noise = placed.within(*window), noise
+        _check(self.rows, free, noise)
+        self.scenario = covering(scenario, self.rows)
+        self.likelihood = Likelihood(self.scenario, self.rows, free, noise)
+        self._early = int(((placed.starts < 0) & (placed.starts >= window[0])).sum())
 
-def fit(
-    scenario: Scenario,
-    cases: Cases,
-    free: Sequence[str],
-    noise: str = "poisson",
-    window: tuple[float, float] = (-math.inf, math.inf),
-    deadline: float = math.inf,
-) -> Fit:
-    placed = cases.on_days_of(scenario)
-    rows = placed.within(*window)
-    _check(rows, free, noise)
-    scenario = covering(scenario, rows)
-    likelihood = Likelihood(scenario, rows, free, noise, deadline)
-    peaks, heights = climb(likelihood, _starting_points(likelihood, scenario))
-    peak, height = peaks[heights.argmax()], float(heights.max())
-    if not math.isfinite(height):
-        raise InputError(_("The equations cannot be solved for any value that was tried."))
-    for _attempt in range(3):
-        ends, seen, seen_height = profile(likelihood, peak, height)
-        if seen_height < height + 0.01:
-            break
-        (peak,), (height,) = climb(likelihood, seen[None])
+    def search(self, watch: Watcher = unwatched) -> Floats:
+        """Three points: the peak, the low end of each interval, and the high end."""
+        likelihood = copy(self.likelihood)
+        likelihood.between_batches = partial(watch, 0.1)
+        peaks, heights = climb(likelihood, _starting_points(likelihood, self.scenario))
+        peak, height = peaks[heights.argmax()], float(heights.max())
+        if not math.isfinite(height):
+            raise InputError(_("The equations cannot be solved for any value that was tried."))
+        for share in (0.5, 0.7, 0.9):
+            likelihood.between_batches = partial(watch, share)
+            ends, seen, seen_height = profile(likelihood, peak, height)
+            if seen_height < height + 0.01:
+                break
+            (peak,), (height,) = climb(likelihood, seen[None])
+        free = len(likelihood.names)
+        # Another peak that is nearly as high belongs in the interval too.
+        rivals = np.vstack([peaks[heights > height - DROP_95], peak])[:, :free]
+        corners = np.tile(peak, (3, 1))
+        corners[1, :free] = np.minimum(ends[:, 0], rivals.min(axis=0))
+        corners[2, :free] = np.maximum(ends[:, 1], rivals.max(axis=0))
+        return corners
 
-    free_count = len(likelihood.names)
-    # Another peak that is nearly as high belongs in the interval too.
-    rivals = np.vstack([peaks[heights > height - DROP_95], peak])[:, :free_count]
-    corners = np.tile(peak, (3, 1))
-    corners[1, :free_count] = np.minimum(ends[:, 0], rivals.min(axis=0))
-    corners[2, :free_count] = np.maximum(ends[:, 1], rivals.max(axis=0))
-    estimates, warnings = _estimates(likelihood, corners)
-    expected = likelihood.means(peak[None])[0]
-    size = float(likelihood.sizes(peak[None])[0, 0]) if likelihood.overdispersed else None
-    errors = residuals(rows.counts, expected, size)
-    warnings += _misfit(errors[(expected > 0.5) | (rows.counts > 0)], len(peak), size)
-    if early := int(((placed.starts < 0) & (placed.starts >= window[0])).sum()):
-        sentence = ngettext(
-            "{count} row is before the scenario's start date, and is left out.",
-            "{count} rows are before the scenario's start date, and are left out.",
-            early,
+    def result(self, corners: Floats) -> Fit:
+        likelihood, rows, peak = self.likelihood, self.rows, corners[:1]
+        estimates, warnings = _estimates(likelihood, corners)
+        scenario = self.scenario
+        for path in likelihood.paths:
+            scenario = scenario.put_checked(path, estimates[path].value)
+        scenario = scenario.consistent()
+        (expected,) = means = likelihood.means(peak)
+        size = float(likelihood.sizes(peak)[0, 0]) if likelihood.overdispersed else None
+        errors = residuals(rows.counts, expected, size)
+        warnings += _misfit(errors[(expected > 0.5) | (rows.counts > 0)], peak.size, size)
+        if self._early:
+            sentence = ngettext(
+                "{count} row is before the scenario's start date, and is left out.",
+                "{count} rows are before the scenario's start date, and are left out.",
+                self._early,
+            )
+            warnings.append(sentence.format(count=count(self._early)))
+        height = float(likelihood.of(peak, means)[0])
+        return Fit(
+            scenario, estimates, self.noise, size, height, tuple(warnings), rows, expected, errors
         )
-        warnings.append(sentence.format(count=count(early)))
-    fitted = with_estimates(scenario, {name: x.value for name, x in estimates.items()})
-    return Fit(
-        fitted, estimates, noise, size, float(height), tuple(warnings), rows, expected, errors
-    )
 
 
 def _check(rows: Cases, free: Sequence[str], noise: str) -> None:
@@ -203,7 +219,7 @@ def _misfit(errors: Floats, estimated: int, size: float | None) -> list[str]:
             "The fit is poor: the counts stray from the model {ratio} times as far as chance "
             "would take them, so the intervals are too narrow."
         )
-        found.append(sentence.format(ratio=significant(math.sqrt(deviance / freedom), 2)))
+        found.append(sentence.format(ratio=fixed(math.sqrt(deviance / freedom), 1)))
         if size is None:
             found[-1] += " " + _("The negative binomial allows for more scatter.")
     persistence = float(errors[1:] @ errors[:-1]) / max(deviance, 1e-300)

@@ -4,8 +4,7 @@ A point holds the logarithm of each free quantity: settings first, then the repo
 the negative binomial's size, where those are free.
 """
 
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import gammaln, xlogy
@@ -39,6 +38,7 @@ _LEAST_MEAN = 1e-9
 _TOLERANCE = 1e-7
 """Tighter than a chart needs, because slopes are taken between nearby solutions."""
 _SAMPLES_AT_ONCE = 100_000
+_POINTS_AT_ONCE = 64
 
 
 def fittable(scenario: Scenario) -> dict[str, Setting]:
@@ -63,7 +63,6 @@ class Likelihood:
         cases: Cases,
         free: Sequence[str] = (),
         noise: str = "poisson",
-        deadline: float = float("inf"),
     ) -> None:
         known = fittable(scenario)
         for name in free:
@@ -82,14 +81,13 @@ class Likelihood:
         self.names = self.paths + [REPORTED] * (REPORTED in free)
         self.settings = [known[name] for name in self.names]
         self.counts, self.overdispersed = cases.counts, noise != "poisson"
-        self._deadline, self._log_factorials = deadline, gammaln(cases.counts + 1)
+        self.between_batches: Callable[[], None] = lambda: None
+        """May raise, to abandon the work."""
+        self._log_factorials = gammaln(cases.counts + 1)
         self._axes = Axes(_until(scenario, float(cases.ends[-1])), self.paths)
         self._times, at = np.unique([cases.starts, cases.ends], return_inverse=True)
         self._from, self._to = at.reshape(2, -1)
-        ranges = [
-            (max(x.valid[0], _SMALLEST) if not x.valid[0] else x.valid[0], x.valid[1])
-            for x in self.settings
-        ]
+        ranges = [(x.valid[0] or _SMALLEST, x.valid[1]) for x in self.settings]
         size = scenario.population.size
         for i, name in enumerate(self.names):
             if name == "start.latent":
@@ -105,19 +103,16 @@ class Likelihood:
         """The expected counts: a row for each point, NaN where it is not a valid scenario."""
         values, settings = self.values(points), len(self.paths)
         means = np.full((len(points), len(self.counts)), np.nan)
-        batch = max(1, _SAMPLES_AT_ONCE // len(self._times))
+        batch = min(max(1, _SAMPLES_AT_ONCE // len(self._times)), _POINTS_AT_ONCE)
         for first in range(0, len(points), batch):
-            if time.monotonic() > self._deadline:
-                raise InputError(
-                    _("This fit takes too long here. Free fewer settings, or use “doselim fit”.")
-                )
+            self.between_batches()
             some = values[first : first + batch, :settings]
             for rows, solved in solved_groups(self._axes, some):
                 so_far = solve(solved.packed, self._times, _TOLERANCE).series("cases")
                 means[first + rows] = so_far[:, self._to] - so_far[:, self._from]
         if REPORTED in self.names:
             means *= values[:, settings, None]
-        return np.maximum(means, _LEAST_MEAN)
+        return np.asarray(np.maximum(means, _LEAST_MEAN))
 
     def sizes(self, points: Floats) -> Floats:
         """The negative binomial's k, as a column. The variance is mean + mean²/k."""
@@ -132,7 +127,8 @@ class Likelihood:
             terms += xlogy(y, means / (means + k))
         else:
             terms = xlogy(y, means) - means
-        return np.nan_to_num((terms - self._log_factorials).sum(axis=1), nan=-np.inf)
+        heights: Floats = (terms - self._log_factorials).sum(axis=1)
+        return np.where(np.isnan(heights), -np.inf, heights)
 
 
 def expected_cases(scenario: Scenario, cases: Cases) -> Floats:

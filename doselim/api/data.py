@@ -57,6 +57,14 @@ def read_cases(
     return cases_from(Reader(file_content(path), choices))
 
 
+def _checked_window(window: Any) -> tuple[float, float]:
+    is_pair = isinstance(window, list | tuple) and len(window) == 2
+    if is_pair and all(isinstance(day, Real) for day in window) and window[0] <= window[1]:
+        return float(window[0]), float(window[1])
+    sentence = _("{value} is not allowed. Use the numbers of the first and the last day.")
+    raise InputError(sentence.format(value=quote(window)), "window")
+
+
 def fit(
     scenario: ScenarioSource,
     cases: Cases | FilePath,
@@ -72,10 +80,6 @@ def fit(
     """
     names = list(free) if isinstance(free, Iterable) and not isinstance(free, str) else [free]
     table = cases if isinstance(cases, Cases) else read_cases(cases)
-    match (-math.inf, math.inf) if window is None else window:
-        case [Real() as first, Real() as last] if float(first) <= float(last):
-            days = float(first), float(last)
-        case _:
-            sentence = _("{value} is not allowed. Use the numbers of the first and the last day.")
-            raise InputError(sentence.format(value=quote(window)), "window")
-    return fitting.fit(load_scenario(scenario), table, names, noise, days)
+    days = _checked_window((-math.inf, math.inf) if window is None else window)
+    question = fitting.Fitting(load_scenario(scenario), table, names, noise, days)
+    return question.result(question.search())

@@ -14,6 +14,7 @@ from doselim.model.closed_forms import Floats
 from doselim.model.document import ScenarioSource, load_scenario, with_values
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
+from doselim.model.supply import Schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,25 @@ def with_schedules(scenario: Scenario, due: Mapping[str, Mapping[float, float]])
         for product, doses in due.items()
     }
     return with_values(scenario, supplies)
+
+
+def starting_on(scenario: Scenario, start: date) -> Scenario:
+    """Move day 0, and keep listed deliveries on their dates. Earlier ones arrive on day 0."""
+    shift = ((scenario.start_date or start) - start).days
+    due = {
+        product: doses_by_day(supply, shift)
+        for product in PRODUCTS
+        if isinstance(supply := scenario.get(f"{product}.supply"), Schedule)
+    }
+    return with_schedules(scenario.put("start_date", start), due)
+
+
+def doses_by_day(supply: Schedule, shift: float = 0) -> dict[float, float]:
+    doses: dict[float, float] = {}
+    for one in supply.deliveries:
+        day = max(one.day + shift, 0.0)
+        doses[day] = doses.get(day, 0) + one.doses
+    return doses
 
 
 def deliveries_from(reader: Reader) -> DeliveryTable:

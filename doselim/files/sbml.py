@@ -22,6 +22,8 @@ _OPERATORS = {
     ast.Lt: "lt",
     ast.Eq: "eq",
 }
+_AN_INSTANT = 1e-6
+"""In days. Other tools cannot tell events apart that are closer than this."""
 _LISTS = (
     "UnitDefinitions",
     "Compartments",
@@ -188,7 +190,7 @@ def _add_shipments(model: SbmlModel, product: str, shipments: Shipments) -> None
 
 
 def _add_orders(model: SbmlModel, product: str, rule: OrderRule, doses: float) -> None:
-    if not rule.interval and rule.batches > 1:
+    if rule.interval < _AN_INSTANT and rule.batches > 1:
         problem = _(
             "A reactive supply that reorders after 0 days cannot be exported: an SBML event "
             "cannot fire twice in one instant. Use one shipment of the total, which is the same."

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -50,21 +51,54 @@ def read_json(content: bytes) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_refuse_repeated_keys)
     except json.JSONDecodeError as error:
-        sentence = _("This is not valid JSON at line {line}, column {column}: {reason}.")
-        problem = sentence.format(line=error.lineno, column=error.colno, reason=error.msg)
-        raise InputError(problem) from None
+        raise _slip(error) from None
     except InputError:
         raise
     except (RecursionError, ValueError):
         raise InputError(_("The file is nested too deeply, or holds too long a number.")) from None
 
 
+def _slip(error: json.JSONDecodeError) -> InputError:
+    """In place of Python's own reason, which is terse and cannot be translated."""
+    text, at = error.doc, error.pos
+    before, rest = text[:at].rstrip(), text[at:].lstrip(", \t\n")
+    if rest.startswith(("}", "]")) and (before.endswith(",") or text[at] == ","):
+        at, hint = text.rindex(",", 0, at + 1), _("Remove the comma after the last item.")
+    elif rest.startswith(("//", "/*", "#")):
+        hint = _("Remove the comment.")
+    elif rest.startswith(tuple("'“”‘’«»")):
+        hint = _("Use straight double quotation marks.")
+    elif not rest:
+        hint = _("The file ends too soon. Close each bracket.")
+    elif "','" in error.msg:
+        at, hint = len(before), _("A comma or a closing bracket is missing.")
+    elif "':'" in error.msg:
+        hint = _("A colon is missing after the key.")
+    elif "escape" in error.msg:
+        hint = _("Write a backslash twice.")
+    elif "string" in error.msg or "control" in error.msg:
+        hint = _("Close the quotation marks on the same line.")
+    elif "property" in error.msg:
+        hint = _("A key in double quotation marks belongs here. Decimals take a point.")
+    elif "Extra" in error.msg:
+        hint = _("Nothing may follow the last bracket.")
+    else:
+        hint = _("A number, a bracket, null or text in double quotation marks belongs here.")
+    place = json.JSONDecodeError("", text, at)
+    sentence = _("This is not valid JSON at line {line}, column {column}. {hint}")
+    return InputError(sentence.format(line=place.lineno, column=place.colno, hint=hint))
+
+
 def _decode(content: bytes) -> str:
     try:
         text = content.decode(json.detect_encoding(content))
-    except UnicodeDecodeError:
-        # Notepad's "ANSI". Only the name can hold letters that depend on the code page.
+    except UnicodeDecodeError as error:
+        # Notepad's "ANSI". Another alphabet, or damaged UTF-8, gives runs of accents instead.
         text = content.decode("cp1252", errors="replace")
+        if re.search("[^\x01-\x7f\xa0«»]{3}|[ÃÂ][^\x00-\x7f]|\ufffd", text):
+            sentence = _("Line {line} has a letter that cannot be read. Save the file as UTF-8.")
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(sentence.format(line=line)) from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

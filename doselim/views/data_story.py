@@ -10,6 +10,7 @@ from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.views.wording import day_name, plural_count
 
+_MOST_DOSES_A_PERSON = 10
 NOW_AN_OUTBREAK = N_(
     "An established disease has no first infections, so the fit starts from a fresh outbreak."
 )
@@ -56,7 +57,8 @@ def _new_start(first: Cases | DeliveryTable, scenario: Scenario) -> list[str]:
 
 
 def case_effects(cases: Cases, scenario: Scenario) -> list[str]:
-    return _new_start(cases, scenario) + early_rows(cases.on_days_of(scenario))
+    found = _new_start(cases, scenario) + early_rows(cases.on_days_of(scenario))
+    return found + _too_few_people(float(cases.counts.sum()), scenario)
 
 
 def early_rows(cases: Cases) -> list[str]:
@@ -86,11 +88,12 @@ def delivery_effects(table: DeliveryTable, scenario: Scenario) -> list[str]:
             ),
         )
         found[-1] += "".join(" " + text.format(doses=count(float(x))) for x, text in amounts if x)
-    return found
+    most = max(float(doses.sum()) for doses in table.doses.values())
+    return found + _too_few_people(most / _MOST_DOSES_A_PERSON, scenario)
 
 
-def too_many_for_the_population(doses: float, scenario: Scenario) -> list[str]:
-    if doses <= 10 * scenario.population.size:
+def _too_few_people(needed: float, scenario: Scenario) -> list[str]:
+    if needed <= scenario.population.size:
         return []
     sentence = _("The scenario's population is only {size}. Set it to match your table.")
     return [sentence.format(size=count(scenario.population.size))]

@@ -60,7 +60,7 @@ def _dates_in_tooltip(traces: list[Json], start: date) -> list[Json]:
     if not curves:
         return []
     days = np.frombuffer(base64.b64decode(curves[0]["x"]["bdata"]), "<f8")
-    place = {key: curves[0][key] for key in ("x", "y", "yaxis") if key in curves[0]}
+    place: Json = {key: curves[0][key] for key in ("x", "y", "yaxis") if key in curves[0]}
     text = {
         "text": [day_name(day, start) for day in days],
         "hovertemplate": "%{text}<extra></extra>",

@@ -1,1 +1,1 @@
-"""One reader for tables as people save them: `sheets` finds cells, `table` columns, `amounts` sums."""
+"""The table reader: `sheets` finds the cells, `table` the columns and `amounts` the sums."""

@@ -2,13 +2,16 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
+from doselim.engine.workers import Watcher, unwatched
 from doselim.files.tables import roles, words
 from doselim.files.tables.choices import Choices, Undecided, bad_cell, listed, row_numbers
 from doselim.files.tables.records import Records, read_records
@@ -23,6 +26,8 @@ from doselim.model.errors import InputError, quote
 _ROWS_TO_SUSPECT = 4
 _ROWS_TO_ASK = 10
 """By chance, new counts can rise a few times in a row, but hardly this often."""
+_CELLS_SHARE = 0.7
+"""Of the time that reading takes, roughly."""
 
 Finder = Callable[[Table, Column, Choices], dict[str, Column]]
 
@@ -45,6 +50,7 @@ class Reader:
 
     content: bytes
     choices: Choices
+    watch: Watcher = unwatched
     sheets: list[Sheet] = field(default_factory=list)
     table: Table | None = None
     understood: dict[str, object] = field(default_factory=dict)
@@ -53,7 +59,7 @@ class Reader:
 
     def amounts(self, find_columns: Finder) -> Amounts:
         choices = self.choices
-        self.sheets = read_sheets(self.content)
+        self.sheets = read_sheets(self.content, lambda share: self.watch(_CELLS_SHARE * share))
         self.table = table = find_table(choose_sheet(self.sheets, choices.sheet))
         self.understood["sheet"] = table.sheet.name
         time, parts = roles.with_year(table, roles.time_column(table, choices.time))
@@ -63,7 +69,9 @@ class Reader:
         for role, column in columns.items():
             if column in parts:
                 raise InputError(_("One column cannot be both the time and an amount."), role)
+        self.watch(_CELLS_SHARE)
         records = read_records(table, time, columns, choices, self.notes)
+        self.watch((1 + _CELLS_SHARE) / 2)
         self.understood["day_first"] = records.times.day_first
         if len(columns) == 1 and "cases" not in columns:
             columns, records = self._by_product(table, columns, records)
@@ -103,7 +111,7 @@ class Reader:
         return dict.fromkeys(split, column), records._replace(amounts=split)
 
     def _summed(
-        self, table: Table, role: str, column: Column, records: Records, at: Sequence[int] | Floats
+        self, table: Table, role: str, column: Column, records: Records, at: NDArray[np.intp]
     ) -> Floats:
         values, name = records.amounts[role], quote(column.name)
         empty = np.isnan(values)
@@ -129,15 +137,16 @@ class Reader:
         if (negative := values < 0).any():
             rows = [table.rows[records.rows[i]].number for i in np.flatnonzero(negative)]
             sentence = ngettext(
-                "A negative correction of {amount}, in row {rows}, is netted so that the total holds.",
-                "Negative corrections of {amount}, in rows {rows}, are netted so that the total holds.",
+                "A negative correction of {amount}, in row {rows}, is netted against earlier "
+                "rows, so the total holds.",
+                "Negative corrections of {amount}, in rows {rows}, are netted against earlier "
+                "rows, so the total holds.",
                 len(rows),
             )
             amount = count(float(-values[negative].sum()))
             self.notes.append(sentence.format(amount=amount, rows=row_numbers(rows)))
-        times = np.asarray(at, dtype=int)
-        sums = _netted(np.bincount(times, np.nan_to_num(values)), name)
-        return np.where(np.bincount(times, ~empty) > 0, sums, np.nan)
+        sums = _netted(np.bincount(at, np.nan_to_num(values)).astype(float), name)
+        return np.where(np.bincount(at, ~empty) > 0, sums, np.nan)
 
     def _is_cumulative(self, role: str, column: Column, series: list[Floats]) -> bool:
         if self.choices.cumulative is not None:
@@ -173,23 +182,30 @@ def _levels_off(counts: Floats) -> bool:
 def _separate_series(table: Table, records: Records, values: Floats) -> list[list[int]]:
     """Each region or product has its own running total: its records, in order of time."""
     order = [int(i) for i in np.argsort(records.days, kind="stable") if not np.isnan(values[i])]
-    keys, days = dict.fromkeys(order, 0), records.days.tolist()
-    distinct = len({days[i] for i in order})
-    codes = [x for x in table.columns if words.says(words.GROUP, x.header)]
-    for column in [*(x for x in table.columns if x.is_label), *codes]:
-        if distinct == len(order):
-            break
-        numbers: dict[tuple[int, str], int] = {}
-        finer = {
-            i: numbers.setdefault((key, column.cells[records.rows[i]]), len(numbers))
-            for i, key in keys.items()
-        }
-        if (found := len({(key, days[i]) for i, key in finer.items()})) > distinct:
-            keys, distinct = finer, found
-    groups: Mapping[int, list[int]] = defaultdict(list)
-    for i, key in keys.items():
-        groups[key].append(i)
-    return list(groups.values())
+    days, amounts = records.days.tolist(), values.tolist()
+
+    def faults(series: list[list[int]]) -> tuple[int, int]:
+        """How often a time is repeated, and how often the amount falls."""
+        steps = [(i, j) for members in series for i, j in pairwise(members)]
+        repeats = sum(days[i] == days[j] for i, j in steps)
+        return repeats, sum(amounts[j] < amounts[i] for i, j in steps)
+
+    series = [order] if order else []
+    repeats, falls = faults(series)
+    named = [x for x in table.columns if words.says(words.GROUP, x.header)]
+    for column in dict.fromkeys([*named, *(x for x in table.columns if x.is_label)]):
+        if not repeats and (not falls or column not in named):
+            continue
+        groups = defaultdict(list)
+        for number, members in enumerate(series):
+            for i in members:
+                groups[number, column.cells[records.rows[i]]].append(i)
+        # A column that differs in nearly every row names shipments, not places.
+        if 3 * len(groups) > 2 * len(order) and len(set(days)) > 1:
+            continue
+        if (found := faults(finer := list(groups.values()))) < (repeats, falls / 2):
+            series, (repeats, falls) = finer, found
+    return series
 
 
 def _netted(sums: Floats, column: str) -> Floats:

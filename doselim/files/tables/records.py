@@ -1,14 +1,16 @@
 """The rows that count, each with its time and amounts. Every row left out is reported."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from doselim.files.tables import words
 from doselim.files.tables.choices import Choices, bad_cell, listed, row_numbers
 from doselim.files.tables.numbers import decimal_mark, is_number, number
+from doselim.files.tables.sheets import Row
 from doselim.files.tables.table import Column, Table, is_remark
 from doselim.files.tables.times import Times, is_dated, read_times, spelling
 from doselim.formatting import count, exact
@@ -16,6 +18,8 @@ from doselim.i18n import _, ngettext
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.supply import LONGEST_DAYS, MOST_DOSES
+
+_CENTURY_DAYS = 36_525
 
 
 class Records(NamedTuple):
@@ -42,9 +46,14 @@ def read_records(
         sentence = _("No row has a time in column {column}.")
         raise InputError(sentence.format(column=quote(time.name)))
     days = np.array([times.days[time.cells[i]] for i in rows], dtype=float)
-    if not is_dated(times.unit) and (outside := (days < 0) | (days > LONGEST_DAYS)).any():
-        i = rows[int(outside.argmax())]
+    if is_dated(times.unit):
+        outside = abs(days - np.sort(days)[len(days) // 2]) > _CENTURY_DAYS
+        sentence = _("{value} is more than a hundred years from the other dates.")
+    else:
+        outside = (days < 0) | (days > LONGEST_DAYS)
         sentence = _("{value} is before day 0, or after day {last}.")
+    if outside.any():
+        i = rows[int(outside.argmax())]
         problem = sentence.format(value=quote(time.cells[i]), last=count(LONGEST_DAYS))
         raise bad_cell(table.rows[i].number, time.name, problem)
 
@@ -117,16 +126,15 @@ def _account_for(
         stated = {x: x.cells[i] for x in amounts if is_number(x.cells[i])}
         wrong = [x for x, text in stated.items() if not _equals(text, sums[x])]
         is_last = i == len(table.rows) - 1
-        labelled = any(
-            words.says(words.TOTAL, x) or words.EVERYONE.fullmatch(words.folded(x))
-            for x in row.cells
-        )
-        if (labelled and not spelling(cell)) or (stated and is_last and not cell and not wrong):
+        if _is_labelled_total(row, cell) or (stated and is_last and not cell and not wrong):
             totals.append(row.number)
             if wrong and is_last and len(totals) == 1:
                 sentence = _("Row {row} gives a total of {stated}, but the rows add up to {sum}.")
                 added = exact(round(sums[wrong[0]], 6))
                 notes.append(sentence.format(row=row.number, stated=stated[wrong[0]], sum=added))
+        elif _is_another_header(i, time, amounts) and not is_last and not is_remark(row):
+            sentence = _("Row {row} starts a second table. Keep one table in a file or a sheet.")
+            raise InputError(sentence.format(row=row.number))
         elif is_remark(row) or not (stated or spelling(cell)):
             remarks.append(row)
         else:
@@ -141,6 +149,24 @@ def _account_for(
         texts = listed([" ".join(filter(None, row.cells)) for row in remarks[:3]])
         notes.append(sentence.format(rows=row_numbers([x.number for x in remarks]), text=texts))
     return totals
+
+
+def _is_labelled_total(row: Row, time: str) -> bool:
+    """By its time or its first cell: "Total" elsewhere may be part of a name or a remark."""
+    if time:
+        named = words.says(words.TOTAL, time) or words.EVERYONE.fullmatch(words.folded(time))
+        return bool(named) or (words.says(words.TOTAL, row.cells[0]) and not spelling(time))
+    first = next(cell for cell in row.cells if cell)
+    return words.says(words.TOTAL, first) or any(
+        words.GRAND_TOTAL.fullmatch(words.folded(cell)) for cell in row.cells
+    )
+
+
+def _is_another_header(i: int, time: Column, amounts: Iterable[Column]) -> bool:
+    """A header that is only repeated, as on each printed page, names the same amounts."""
+    names = {words.folded(x.cells[i]): words.folded(x.header) for x in amounts if x.cells[i]}
+    renamed = any(name != header and not is_number(name) for name, header in names.items())
+    return renamed and words.folded(time.cells[i]) == words.folded(time.header) != ""
 
 
 def _equals(text: str, total: float) -> bool:
@@ -164,12 +190,13 @@ def _why_no_time(cell: str, times: Times) -> str:
     return sentence.format(value=quote(cell))
 
 
-def _sums_of_other_rows(table: Table, rows: list[int], days: Floats) -> Any:
+def _sums_of_other_rows(table: Table, rows: list[int], days: Floats) -> NDArray[np.bool_]:
     """Rows labelled "Total" or "All" on a date that also has the parts of that total."""
     found = np.zeros(len(rows), bool)
     for column in table.columns:
         labels = set(column.cells) if column.is_label else set()
-        if sums := {x for x in labels if words.EVERYONE.fullmatch(words.folded(x))}:
+        wordy = (x for x in labels if not x[-1:].isdecimal())  # Folding every lot number is slow.
+        if sums := {x for x in wordy if words.EVERYONE.fullmatch(words.folded(x))}:
             is_sum = np.array([column.cells[i] in sums for i in rows])
             found |= is_sum & np.isin(days, days[~is_sum & ~found])
     return found

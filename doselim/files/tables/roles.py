@@ -72,6 +72,9 @@ def with_year(table: Table, time: Column) -> tuple[Column, list[Column]]:
 def _amounts(table: Table, time: Column) -> list[Column]:
     others = [column for column in table.columns if column.name != time.name]
     numeric = [column for column in others if column.is_numeric]
+    if time.header and not table.columns[0].header:
+        # pandas and R number the rows in a first column that has no name.
+        numeric = [column for column in numeric if column is not table.columns[0]] or numeric
     # With no column of numbers, the nearest thing is read so that its bad cell gets named.
     return numeric or [column for column in others if not column.spells_times]
 

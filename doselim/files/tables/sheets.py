@@ -8,9 +8,11 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
+from doselim.engine.workers import Watcher
 from doselim.files.tables.numbers import is_number
 from doselim.files.tables.times import spelling
 from doselim.formatting import count
@@ -22,13 +24,19 @@ LARGEST_UNPACKED_BYTES = 60_000_000
 MOST_ROWS = 200_000
 MOST_COLUMNS = 500
 MOST_CELLS = 5_000_000
+MOST_SHEETS = 100
 _ROWS_IN_A_WORKSHEET = 2**20
 _SAMPLE_LINES = 150
+_ROWS_BETWEEN_REPORTS = 2000
 
 _WIDE_GAP, _GAP = "  ", " "
 _DELIMITERS = ("\t", ";", ",", "|", _WIDE_GAP, _GAP)
 _UNSEEN = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\x1a]")
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
+_SPACED_TIME = re.compile(
+    r"(?<!\S)(?:\d\d?[a-z]{0,2} [^\W\d]{3,9}\.? \d{4}|[^\W\d]{3,9}\.? \d\d?[a-z]{0,2},? \d{4}"
+    r"|[-/.\d]{8,10} \d\d?:\d\d(?::\d\d)?)(?!\S)"
+)
 
 
 class Row(NamedTuple):
@@ -53,24 +61,32 @@ def is_data(cells: Sequence[str]) -> bool:
     return len(list(islice(filter(is_value, cells), 2))) == 2
 
 
-def read_sheets(content: bytes) -> list[Sheet]:
+def read_sheets(content: bytes, watch: Watcher) -> list[Sheet]:
     if len(content) > LARGEST_TABLE_BYTES:
         sentence = _("A table can be at most {size} MB. Remove the columns or rows not needed.")
         raise InputError(sentence.format(size=count(LARGEST_TABLE_BYTES / 1e6)))
     if content.startswith(b"PK\x03\x04"):
-        return _workbook(content)
+        return _workbook(content, watch)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             _("This is an old or password-protected workbook. Save it as xlsx or CSV.")
         )
     text = _UNSEEN.sub("", _decode(content)).replace("\r\n", "\n").replace("\r", "\n")
-    if re.search(r"[\x00-\x08]", text) or re.match(r'\s*(%PDF|<[?!a-z]|[{\[]\s*["{\[])', text):
+    if re.match(r'\s*(%PDF|<[?!a-z]|[{\[]\s*["{\[])', text):
         raise InputError(_("This is not a table. Use CSV, TSV, plain text or xlsx."))
+    if control := re.search(r"[\x00-\x08]", text):
+        sentence = _(
+            "Row {row} has a character that is not text. Use CSV, TSV, plain text or xlsx."
+        )
+        raise InputError(sentence.format(row=text.count("\n", 0, control.start()) + 1))
+    text = text.rstrip()
+    if (lines := text.count("\n") + 1) > _ROWS_IN_A_WORKSHEET:
+        raise _too_large()
     if declared := re.match(r'"?sep=([^\n"])"?\n', text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _delimiter(text)
-    return [Sheet("", _within_limits(_split(text, delimiter)), delimiter)]
+    return [Sheet("", _within_limits(_split(text, delimiter), lines, watch), delimiter)]
 
 
 def _decode(content: bytes) -> str:
@@ -113,7 +129,10 @@ def _split(text: str, delimiter: str, whole: bool = True) -> Iterator[tuple[int,
     if delimiter in (_GAP, _WIDE_GAP):
         cell = r'"([^"]*)"|([^ \t\n]+)' if delimiter == _GAP else r'"([^"]*)"|(\S+(?:[^\S\t]\S+)*)'
         for number, line in enumerate(lines, 1):
-            yield number, [quoted or bare for quoted, bare in re.findall(cell, line)]
+            plain = delimiter == _GAP and '"' not in line
+            marked = _SPACED_TIME.sub(_quoted_if_time, line) if plain else line
+            found = islice(re.finditer(cell, marked), MOST_COLUMNS + 1)
+            yield number, [match[1] or match[2] or "" for match in found]
         return
     reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
     try:
@@ -127,22 +146,31 @@ def _split(text: str, delimiter: str, whole: bool = True) -> Iterator[tuple[int,
         raise InputError(sentence.format(row=number)) from None
 
 
+def _quoted_if_time(match: re.Match[str]) -> str:
+    return f'"{match[0]}"' if spelling(match[0]) else match[0]
+
+
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     inner = (line for cell in cells for line in cell.split("\n")[1:])
     return any(is_data(line.split(delimiter)) for line in inner)
 
 
-def _within_limits(rows: Iterable[tuple[int, Sequence[str]]]) -> list[Row]:
+def _within_limits(
+    rows: Iterable[tuple[int, Sequence[str]]], expected: int, watch: Watcher
+) -> list[Row]:
     kept, size = [], 0
     for number, given in rows:
+        if not number % _ROWS_BETWEEN_REPORTS:
+            watch(min(number / expected, 1))
+        if (size := size + len(given)) > MOST_CELLS:
+            raise _too_large()
         cells = [cell.strip() for cell in given]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
             kept.append(Row(number, cells))
-        size += len(given)
         # The margin is for titles and totals, which a user would not count as rows.
-        if len(kept) > MOST_ROWS + _SAMPLE_LINES or len(cells) > MOST_COLUMNS or size > MOST_CELLS:
+        if len(kept) > MOST_ROWS + _SAMPLE_LINES or len(cells) > MOST_COLUMNS:
             raise _too_large()
     return kept
 
@@ -153,16 +181,10 @@ def _too_large() -> InputError:
     return InputError(sentence.format(**{name: count(most) for name, most in limits.items()}))
 
 
-def _workbook(content: bytes) -> list[Sheet]:
-    # openpyxl takes a while to load, and most sessions never need it.
-    from openpyxl import load_workbook
-
+@contextmanager
+def _unless_damaged() -> Iterator[None]:
     try:
-        _check_unpacked(zipfile.ZipFile(io.BytesIO(content)))
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return [_worksheet(x) for x in book.worksheets if x.sheet_state == "visible"]
+        yield
     except InputError:
         raise
     except Exception:  # A damaged workbook fails in more ways than openpyxl documents.
@@ -170,20 +192,52 @@ def _workbook(content: bytes) -> list[Sheet]:
         raise InputError(problem) from None
 
 
-def _check_unpacked(archive: zipfile.ZipFile) -> None:
+def _workbook(content: bytes, watch: Watcher) -> list[Sheet]:
+    # openpyxl takes a while to load, and most sessions never need it.
+    from openpyxl import load_workbook
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        with _unless_damaged():
+            rows = _checked_rows(zipfile.ZipFile(io.BytesIO(content)))
+            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        if len(visible) > MOST_SHEETS:
+            sentence = _("A workbook can have at most {most} sheets. Save the one sheet as CSV.")
+            raise InputError(sentence.format(most=count(MOST_SHEETS)))
+        sheets, room = [], MOST_CELLS
+        for sheet in visible:
+            watch(0)
+            sheets.append(Sheet(sheet.title, _within_limits(_worksheet(sheet), rows, watch)))
+            if (room := room - sum(len(row.cells) for row in sheets[-1].rows)) < 0:
+                raise _too_large()
+        return sheets
+
+
+def _checked_rows(archive: zipfile.ZipFile) -> int:
+    """About how many rows the longest sheet has, found far sooner than by reading it."""
     # zipfile never reads past the size that an entry declares.
     if sum(entry.file_size for entry in archive.infolist()) > LARGEST_UNPACKED_BYTES:
         sentence = _("A workbook can unpack to at most {size} MB. Save the one sheet as CSV.")
         raise InputError(sentence.format(size=count(LARGEST_UNPACKED_BYTES / 1e6)))
-    for name in archive.namelist():
-        if "worksheets/" in name and archive.read(name).count(b"</c></row>") > 1.01 * MOST_ROWS:
-            raise _too_large()
+    rows = 1
+    for entry in archive.infolist():
+        part = archive.read(entry)
+        # Entities could expand far past the unpacked size. No spreadsheet writes them.
+        if b"<!ENTITY" in part.replace(b"\0", b""):
+            raise zipfile.BadZipFile
+        rows = max(rows, part.count(b"</c></row>"))
+    if rows > MOST_ROWS + _SAMPLE_LINES:
+        raise _too_large()
+    return rows
 
 
-def _worksheet(sheet: Any) -> Sheet:
-    sheet.reset_dimensions()  # The size that a sheet states for itself is often wrong.
-    rows = enumerate(islice(sheet.iter_rows(values_only=True), _ROWS_IN_A_WORKSHEET), 1)
-    return Sheet(sheet.title, _within_limits((n, [_text(x) for x in row]) for n, row in rows))
+def _worksheet(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+    with _unless_damaged():
+        sheet.reset_dimensions()  # The size that a sheet states for itself is often wrong.
+        rows = islice(sheet.iter_rows(values_only=True), _ROWS_IN_A_WORKSHEET)
+        for number, row in enumerate(rows, 1):
+            yield number, [_text(cell) for cell in row]
 
 
 def _text(value: Any) -> str:

@@ -90,6 +90,7 @@ def choose_sheet(sheets: Sequence[Sheet], name: str | None) -> Sheet:
 
 
 def find_table(sheet: Sheet) -> Table:
+    _refuse_dates_across(sheet.rows[:_HEAD_ROWS])
     at = _header_index(sheet.rows[:_HEAD_ROWS])
     header = [] if at is None else _header_cells(sheet.rows[at].cells, sheet.delimiter)
     start = 0 if at is None else at + 1
@@ -115,6 +116,22 @@ def find_table(sheet: Sheet) -> Table:
         if title or any(cells):
             columns[name] = Column(name, title, cells)
     return Table(sheet, list(columns.values()), rows, remarks)
+
+
+def _refuse_dates_across(rows: list[Row]) -> None:
+    dates = [sum(_is_written_date(cell) for cell in row.cells[:_SAMPLE_CELLS]) for row in rows]
+    if dates and max(dates) == sum(dates) > 2:
+        at = dates.index(max(dates))
+        if any(sum(map(is_number, row.cells)) >= dates[at] for row in rows[at + 1 :]):
+            sentence = _(
+                "The dates run across row {row}. Put them down a column: in a spreadsheet, copy "
+                "the table and paste it transposed."
+            )
+            raise InputError(sentence.format(row=rows[at].number))
+
+
+def _is_written_date(cell: str) -> bool:
+    return not is_number(cell) and spelling(cell) is not None
 
 
 def _is_comment(row: Row) -> bool:
@@ -154,10 +171,12 @@ def _header_index(rows: list[Row]) -> int | None:
 
 def _fitted_header(header: list[str], rows: list[Row], delimiter: str) -> list[str]:
     """Refuse rows whose cells would fall under the wrong names."""
-    data = [row for row in rows if len(row.cells) > len(header) and is_value(row.cells[0])]
-    if len(data) == len(rows) and [x.cells[0] for x in rows[:3]] == ["1", "2", "3"][: len(rows)]:
-        if all(spelling(row.cells[1]) for row in rows[:3]):
-            return ["", *header]  # R numbers its rows, and gives that column no name.
+    numbered = (
+        len(row.cells) == len(header) + 1 and row.cells[0] == str(i) and spelling(row.cells[1])
+        for i, row in enumerate(rows, 1)
+    )
+    if all(numbered):
+        return ["", *header]  # R numbers its rows, and gives that column no name.
     for row in rows:
         spills = len(row.cells) > len(header) and is_number(row.cells[len(header)])
         if spills and delimiter in ", " and is_data(row.cells) and not is_remark(row):

@@ -1,7 +1,7 @@
 """A column of times: dates in their usual spellings, ISO weeks, or numbers of days or weeks."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import cache
@@ -34,8 +34,10 @@ _MONTHS = (
     re.compile(r"(?P<year>\d{4})[-/m](?P<month>\d\d)"),
     re.compile(r"(?P<month>\d\d?)[-/](?P<year>\d{4})"),
 )
+_SHORT_MONTH = re.compile(r"([^\W\d]+)\.?[-/ ](\d\d)")
 _SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()
 _SERIAL_DATES = (20_000, 80_000)
+_MOST_SLIPS = 3
 _FILLERS = {"st", "nd", "rd", "th", "er", "of", "le", "the"}
 
 
@@ -93,7 +95,7 @@ def _iso_week(year: str, week: str, day: str | None = None) -> Spelling:
 
 def spelling(cell: str, *, weekly: bool = False) -> Spelling | None:
     """How the cell reads as a time, unless it is a bare number or nothing like one."""
-    if len(cell) > 60:
+    if len(cell) > 60 or (cell.isdecimal() and len(cell) not in (5, 6, 8)):
         return None
     text = _CLOCK.sub("", words.simple(cell).replace("–", "-").replace("‑", "-"))
     first, _space, rest = text.partition(" ")
@@ -145,11 +147,16 @@ def read_times(
     spelt = {cell: found for cell in distinct if (found := spelling(cell, weekly=weekly))}
     bare = {cell: _bare_number(cell) for cell in distinct if cell not in spelt}
     numbers = {cell: value for cell, value in bare.items() if value is not None}
+    if words.says(words.MONTH, column):
+        # A spreadsheet shows January 2027 as Jan-27, which under another header may be a day.
+        short = ((cell, _SHORT_MONTH.fullmatch(cell)) for cell in spelt)
+        spelt |= {x: month for x, y in short if y and (month := spelling(f"{y[1]} 20{y[2]}"))}
     dated = {cell: found for cell, found in spelt.items() if is_dated(found.unit)}
     low, high = _SERIAL_DATES
     serials = {cell: _SPREADSHEET_EPOCH + x // 1 for cell, x in numbers.items() if low < x < high}
-    # Numbers of days that long are possible, but then the column also has smaller ones.
-    if (dated or serials) and len(dated) + len(serials) >= len(numbers) - len(serials):
+    # Numbers of days that long are possible, but then the column also has many smaller ones.
+    others = len(numbers) - len(serials)
+    if (dated or serials) and others <= len(dated) + min(len(serials), _MOST_SLIPS):
         if serials:
             sentence = _(
                 "In column {column}, {value} is read as a spreadsheet's number for a date."
@@ -187,12 +194,34 @@ def _dates(dated: dict[str, Spelling], column: str, day_first: bool | None) -> T
         # Where both occur, the rarer are then refused by row.
         day_first = for_day >= for_month
     read = {cell: x.day_first if day_first else x.month_first for cell, x in dated.items()}
+    _refuse_short_year_first({cell: day for cell, day in read.items() if day}, column)
     units = {x.unit for x in dated.values()}
     return Times(
         units.pop() if len(units) == 1 else "date",
         {cell: day for cell, day in read.items() if day is not None},
         day_first if open_to_doubt else None,
     )
+
+
+def _refuse_short_year_first(read: dict[str, float], column: str) -> None:
+    """21-01-05 and 21-01-06 are hardly a year apart, as they would be with the year last."""
+    otherwise = []
+    for cell in read:
+        found = _NUMERIC.match(cell)
+        if not found or len(found[4]) > 2 or len(found[1]) != 2:
+            return
+        otherwise.append(_ordinal(found[1], found[3], found[4]))
+    days = [day for day in otherwise if day]
+    if days and len(days) == len(read) and _span(read.values()) > 2 * _span(days) + 300:
+        sentence = _(
+            "In column {column}, dates such as {value} could have the year first. "
+            "Write the year in full, as in 2027-01-31."
+        )
+        raise InputError(sentence.format(column=quote(column), value=quote(next(iter(read)))))
+
+
+def _span(days: Collection[float]) -> float:
+    return max(days) - min(days)
 
 
 def _weeks(numbers: dict[str, float], column: str, notes: list[str]) -> Times:

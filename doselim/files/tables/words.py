@@ -39,11 +39,15 @@ NOT_AN_AMOUNT = _any(
     r"deaths?|deces|morts?|tests?|recover\w*|gueri\w*|active|actifs|hospital\w*"
 )
 
-GROUP = _any(r"id|code|codice|region|district|zone|dep|departement|fips|age")
+GROUP = _any(
+    r"id|code|codice|region|district|zone|dep|departement|fips|age|area|province|state|county|"
+    r"country|pays|city|ville|commune|site|location|product|produit"
+)
 CUMULATIVE = _any(r"cum|\w*cumul\w*|running|to date|so far|ytd")
 NEW = _any(r"new\w*|nouve\w*|daily|weekly|quotidien\w*|journalier\w*|hebdo\w*|inciden\w*")
 TOTAL = _any(r"(?:sub)?tota(?:le?s?|ux)|sum|somme")
-EVERYONE = re.compile(r"(?:grand |sub ?|sous )?total(?: general)?|all|tous|toutes|ensemble|overall")
+GRAND_TOTAL = re.compile(r"(?:grand |sub ?|sous )?total(?: general)?")
+EVERYONE = re.compile(rf"{GRAND_TOTAL.pattern}|all|tous|toutes|ensemble|overall")
 REMARK = re.compile(
     r"(?:data )?(?:sources?|notes?|n b|nb|remarques?|comment\w*|(?:last )?updated?|mise? a jour|"
     r"generated|exported|downloaded|printed|page|copyright)\b"

@@ -9,16 +9,27 @@ from doselim.formatting import count
 from doselim.i18n import N_, _
 from doselim.web.components import FormView
 from doselim.web.page import File, Kept, Page
-from doselim.web.pages.data import comparing, parts, question, reading, schedule
+from doselim.web.pages.data import (
+    comparing,
+    estimating,
+    parts,
+    preview,
+    question,
+    reading,
+    schedule,
+)
 from doselim.web.slots import ChartSlot, Slot, TextSlot
 
 DELIVERIES = TextSlot("deliveries-status", schedule.status, className="source-status")
 CASES = TextSlot("cases-status", comparing.status, className="source-status")
+READING = TextSlot("reading", reading.progress, feed="table", className="waiting", optional=True)
+PREVIEW = TextSlot("table-preview", preview.card, className="card sheet", optional=True)
 OVERLAY = ChartSlot("observed", N_("Counts against the model"), comparing.overlay, optional=True)
 RESIDUALS = ChartSlot(
     "residuals", N_("What the fit leaves unexplained"), comparing.residual_chart, optional=True
 )
 FIT = TextSlot("fit-card", comparing.fit_card, className="card sheet", optional=True)
+FITTING = TextSlot("fitting", estimating.progress, feed="fit", className="waiting", optional=True)
 SCHEDULE = TextSlot("schedule", schedule.table, className="card sheet schedule", optional=True)
 STOCKS = ChartSlot("scheduled-stocks", N_("Doses in stock"), schedule.stocks, optional=True)
 
@@ -62,8 +73,9 @@ def _layout() -> Component:
         [
             html.Div(sources, className="sources"),
             html.P(limits, className="help"),
-            reading.PREVIEW_SLOT.layout(),
-            html.Div([charts, FIT.layout()], className="pair"),
+            READING.layout(),
+            PREVIEW.layout(),
+            html.Div([charts, html.Div([FIT.layout(), FITTING.layout()])], className="pair"),
             html.Div([STOCKS.layout(), SCHEDULE.layout()], className="pair"),
         ],
         className="stack",
@@ -75,15 +87,14 @@ PAGE = Page(
     N_("Data"),
     N_("What about my deliveries and my cases?"),
     _layout,
-    (DELIVERIES, CASES, reading.PREVIEW_SLOT, OVERLAY, RESIDUALS, FIT, SCHEDULE, STOCKS),
+    (DELIVERIES, CASES, READING, PREVIEW, OVERLAY, RESIDUALS, FIT, FITTING, SCHEDULE, STOCKS),
     question.ask,
-    actions={
-        "read-table": reading.read_table,
-        "example-cases": reading.use_example,
-        "forget-cases": lambda editor, _value: reading.hold_cases(editor, None),
-        **comparing.ACTIONS,
-        **schedule.ACTIONS,
-    },
+    actions=reading.ACTIONS | estimating.ACTIONS | schedule.ACTIONS,
     downloads={"sbml": lambda visit: File(".xml", to_sbml(visit.scenario))},
-    keeps=(Kept(parts.PREVIEW, "page"), Kept(parts.CASES, "tab"), Kept(parts.FIT, "tab")),
+    keeps=(
+        Kept(parts.READING, "page"),
+        Kept(parts.PREVIEW, "page"),
+        Kept(parts.CASES, "tab"),
+        Kept(parts.FIT, "tab"),
+    ),
 )

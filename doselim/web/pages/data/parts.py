@@ -10,13 +10,14 @@ from dash.development.base_component import Component
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from doselim.analysis.cases import Cases
+from doselim.files.tables.sheets import MOST_ROWS
 from doselim.model.errors import InputError
 from doselim.model.supply import LONGEST_DAYS
-from doselim.web.components import _Own
+from doselim.web.components import _Own, aria
 from doselim.web.editing import Action, Editor
 from doselim.web.visit import Visit
 
-PREVIEW, CASES, FIT = "table-preview", "cases", "fit"
+PREVIEW, READING, CASES, FIT = "table-preview", "table-reading", "cases", "fit"
 
 Held = TypeVar("Held", bound=BaseModel)
 Amount = Annotated[float, Field(ge=0, le=1e18)]
@@ -39,8 +40,8 @@ class CellInput(_Own):
     """A box whose text is given to an `action`, along with its `value`."""
 
 
-class BusyButton(_Own):
-    """An ActionButton that says when its action is under way."""
+class Relay(_Own):
+    """Runs an `action` as soon as it is drawn: how a slot hands over a finished job."""
 
 
 class ActionError(_Own):
@@ -48,14 +49,14 @@ class ActionError(_Own):
 
 
 class HeldCases(BaseModel):
-    name: str
+    name: str = Field(max_length=300)
     simulated: bool
-    starts: list[Day] = Field(min_length=1)
+    starts: list[Day] = Field(min_length=1, max_length=2 * MOST_ROWS)
     ends: list[Day]
     counts: list[Amount]
     origin: date | None
     backlog: bool
-    notes: list[str]
+    notes: list[str] = Field(max_length=100)
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
@@ -102,5 +103,4 @@ def bullets(lines: Iterable[str], style: str = "remarks") -> list[Component]:
 
 
 def scrolling(table: Component, label: str) -> Component:
-    names: dict[str, Any] = {"aria-label": label}
-    return html.Div(table, className="table", tabIndex=0, role="group", **names)
+    return html.Div(table, className="table", tabIndex=0, role="group", **aria(label=label))

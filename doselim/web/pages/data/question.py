@@ -1,17 +1,21 @@
 """The page's own controls: the window, and what the fit may change."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from doselim.analysis.cases import Cases
 from doselim.analysis.fitting import with_free_start
 from doselim.analysis.likelihood import NOISES, REPORTED, REPORTED_SETTING, fittable
+from doselim.files.deliveries import starting_on
+from doselim.formatting import date_after
 from doselim.i18n import N_, _
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, Slider
 from doselim.views.measures import axis_options, plain
 from doselim.views.wording import day_name
+from doselim.web.editing import Editor
 from doselim.web.forms import Form
 from doselim.web.pages.data import parts
 from doselim.web.pages.data.parts import CASES, HeldCases
@@ -38,17 +42,15 @@ class Comparison:
         return self.cases.within(*self.window)
 
 
-@dataclass(frozen=True)
-class Question:
-    rows: int
-    """The page of the schedule."""
-    comparison: Comparison | None
+def comparison(visit: Visit) -> Comparison | None:
+    """None without cases, and when a request arrives just after the visitor left the page."""
+    return visit.question if isinstance(visit.question, Comparison) else None
 
 
-def ask(form: Form, visit: Visit) -> Question:
-    page = form.hidden("rows", checked_page, 0)
+def ask(form: Form, visit: Visit) -> Comparison | None:
+    form.hidden("rows", checked_page, 0)
     if (source := parts.held(visit, CASES, HeldCases)) is None:
-        return Question(page, None)
+        return None
     scenario = visit.scenario
     cases = source.cases().on_days_of(scenario)
     window = _window(form, cases, scenario)
@@ -57,7 +59,7 @@ def ask(form: Form, visit: Visit) -> Question:
     outbreak, start = with_free_start(scenario)
     usual = {
         "disease.r0": ("r0", plain(_("Contagiousness R_0")), True),
-        start: ("start", _("Starting infections"), True),
+        start: ("start", _(outbreak.setting(start).label), True),
         REPORTED: ("reported", _(REPORTED_SETTING.label), False),
     }
     free = [path for path, (name, label, on) in usual.items() if form.toggle(name, label, on)]
@@ -72,7 +74,7 @@ def ask(form: Form, visit: Visit) -> Question:
         "noise", _("Scatter"), {x: _(name) for x, name in NOISES.items()}, "poisson"
     )
     free += [other] * (other != _NO_OTHER)
-    return Question(page, Comparison(source, cases, window, scenario, free, noise))
+    return Comparison(source, cases, window, scenario, free, noise)
 
 
 def _window(form: Form, cases: Cases, scenario: Scenario) -> tuple[float, float]:
@@ -90,3 +92,14 @@ def _window(form: Form, cases: Cases, scenario: Scenario) -> tuple[float, float]
         if cases.origin:
             form.fields[f"window.{name}"].props["unit"] = day_name(ends[-1], cases.origin)
     return min(ends), max(ends)
+
+
+def start_on(editor: Editor, day: Any) -> None:
+    """Make this day the scenario's first. The window keeps its last date."""
+    scenario, chosen = editor.visit.scenario, dict(editor.visit.form.chosen)
+    if isinstance(day, int) and (start := date_after(scenario.start_date, day)):
+        editor.set_scenario(starting_on(scenario, start))
+        chosen.pop("window.first", None)
+        if "window.last" in chosen:
+            chosen["window.last"] -= day
+        editor.choose(chosen)

@@ -1,234 +1,162 @@
-"""Reading an upload or a paste, and previewing it before anything changes."""
+"""Reading an upload or a paste in the background, and then previewing or using it.
 
-from collections.abc import Mapping
-from typing import Any, Literal
+The action starts the job. If that is not done at once, a slot follows it by its ticket, so that
+the file is not sent again with each poll.
+"""
 
-from dash import html
+import secrets
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
 from dash.development.base_component import Component
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import ValidationError
 
 from doselim.analysis.cases import Cases
+from doselim.backend.cache import ResultCache
+from doselim.backend.work import Work
+from doselim.engine.workers import Arrays, Effort
 from doselim.files.cases import cases_from, example_cases
 from doselim.files.deliveries import DeliveryTable, deliveries_from
 from doselim.files.tables.amounts import Reader
-from doselim.files.tables.choices import Choices, Undecided
-from doselim.files.tables.table import sheets_with_tables
-from doselim.formatting import count
-from doselim.i18n import _
+from doselim.files.tables.choices import Undecided
+from doselim.i18n import _, language, speaking
 from doselim.model.errors import InputError
-from doselim.model.products import PRODUCTS
 from doselim.views import data_story
-from doselim.web.editing import Editor, uploaded_bytes
-from doselim.web.pages.data import parts
-from doselim.web.pages.data.parts import CASES, FIT, PREVIEW, HeldCases, TableButton, TableChoice
-from doselim.web.slots import Absent, TextSlot
-from doselim.web.visit import Visit
+from doselim.web.editing import Action, Editor, uploaded_bytes
+from doselim.web.pages.data.parts import CASES, FIT, PREVIEW, READING, HeldCases, Relay
+from doselim.web.pages.data.preview import Preview, Upload, choices_of, preview_of
+from doselim.web.slots import Absent
+from doselim.web.visit import Pending, Visit
 
-_SHOWN_ROWS = 5
-_SHOWN_COLUMNS = 30
-_MOST_LABELS = 5000
-_MEANINGS: dict[str, Any] = {"yes": True, "no": False}
-_UNANSWERED = "?"
-_NAMED = "="
-"""Starts an answer that comes from the file, so that no name is mistaken for a keyword."""
+_COLLECT = "collect-table"
 
 
-class Upload(BaseModel):
-    purpose: Literal["cases", "deliveries"]
-    name: str = Field(max_length=300)
-    content: str
-    answers: dict[str, str] = {}
-    use: bool = False
+@dataclass(frozen=True)
+class Reading:
+    preview: Preview
+    table: Cases | DeliveryTable | None
+    use: bool
 
 
-class Ask(BaseModel):
-    name: str
-    label: str
-    options: list[tuple[str, str]]
-    value: str
-    needed: bool
+class _Unsaved(Work[Reading | None]):
+    """Its result is the visitor's own data, so it never reaches the cache."""
+
+    def arrays(self, cache: ResultCache, effort: Effort) -> Arrays:
+        effort.watch(0)
+        return self.compute(effort)
 
 
-class Preview(BaseModel):
-    name: str
-    asks: list[Ask]
-    problem: str = ""
-    summary: str = ""
-    notes: list[str] = []
-    rows: list[list[str]] = []
-    """The header and the first rows, each after its number."""
-    used: list[str] = []
-    size: str = ""
+def _read(upload: Upload, effort: Effort) -> Reading:
+    reader = Reader(uploaded_bytes(upload.content), choices_of(upload.answers), effort.watch)
+    try:
+        table = cases_from(reader) if upload.purpose == "cases" else deliveries_from(reader)
+    except InputError as error:
+        preview = preview_of(reader, upload, error.field if isinstance(error, Undecided) else "")
+        preview.problem = error.problem
+        return Reading(preview, None, use=False)
+    return Reading(preview_of(reader, upload, ""), table, upload.use)
 
 
-def _choices(answers: Mapping[str, str]) -> Choices:
-    named = {key: text[1:] for key, text in answers.items() if text.startswith(_NAMED)}
-    where = {named["filter"]: named["label"]} if {"filter", "label"} <= named.keys() else {}
-    given: dict[str, Any] = {
-        x: named.get(x) for x in ("time", "cases", *PRODUCTS, "decimal", "sheet")
-    }
-    given |= {x: _MEANINGS.get(answers.get(x, "")) for x in ("cumulative", "day_first")}
-    return Choices(where=where, **given)
+def _work(ticket: str, upload: Upload | None = None) -> Work[Reading | None]:
+    """Without the upload it only finds the job again, and gives None if that has gone."""
+    code = language()
+
+    def compute(effort: Effort) -> Arrays:
+        with speaking(code):
+            return {"reading": upload and _read(upload, effort)}
+
+    return _Unsaved(f"table {ticket}", compute, lambda arrays: arrays["reading"])
 
 
-def _asks(reader: Reader, upload: Upload, doubt: str) -> list[Ask]:
-    """A list for each choice that this table leaves, set to what was understood."""
-    asks, table, answers = [], reader.table, upload.answers
-
-    def ask(
-        name: str, label: str, options: Mapping[str, str], otherwise: str = _UNANSWERED
-    ) -> None:
-        known = reader.understood.get(name)
-        understood = f"{_NAMED}{known}" if isinstance(known, str) else "yes" if known else "no"
-        value = answers.get(name, otherwise if known is None else understood)
-        if value not in options or name == doubt:
-            prompt = _("Choose…") if name == doubt else _("Automatic")
-            value, options = _UNANSWERED, {_UNANSWERED: prompt, **options}
-        listed = list(options.items())
-        asks.append(Ask(name=name, label=label, options=listed, value=value, needed=name == doubt))
-
-    def named(names: Any) -> dict[str, str]:
-        return {_NAMED + name: name[:60] for name in names}
-
-    if len(sheets := sheets_with_tables(reader.sheets)) > 1:
-        ask("sheet", _("Sheet"), named(sheet.name for sheet in sheets))
-    if table is None:
-        return asks
-    columns = named(table.names)
-    ask("time", _("Time"), columns)
-    if upload.purpose == "cases":
-        ask("cases", _("Cases"), columns)
-    else:
-        found = _NAMED if reader.understood.keys() & PRODUCTS.keys() else _UNANSWERED
-        ask("vaccine", _("Vaccine doses"), {_NAMED: _("None")} | columns, found)
-        ask("treatment", _("Treatment doses"), {_NAMED: _("None")} | columns, found)
-    ask("cumulative", _("Each row is"), {"no": _("A new amount"), "yes": _("A running total")})
-    if (
-        doubt == "day_first"
-        or "day_first" in answers
-        or reader.understood.get("day_first") is not None
-    ):
-        ask("day_first", _("Dates have"), {"yes": _("The day first"), "no": _("The month first")})
-    if doubt == "decimal" or any(
-        "." in x or "," in x for c in table.columns if c.is_numeric for x in c.cells
-    ):
-        ask("decimal", _("Decimal mark"), {"=.": _("Point: 1,234.5"), "=,": _("Comma: 1.234,5")})
-    others = [x for x in table.names if x not in reader.understood.values()]
-    if others:
-        ask("filter", _("Filter by"), {"none": _("Nothing: all rows")} | named(others), "none")
-    if (chosen := answers.get("filter", "")[1:]) in others:
-        labels = sorted(filter(None, set(table.column(chosen, "where").cells)))[:_MOST_LABELS]
-        ask("label", _("Keep rows with"), {"any": _("Any value")} | named(labels), "any")
-    return asks
-
-
-def _sample(reader: Reader) -> dict[str, Any]:
-    if (table := reader.table) is None:
-        return {}
-    columns, first = table.columns[:_SHOWN_COLUMNS], table.rows[:_SHOWN_ROWS]
-    rows = [[str(row.number), *(x.cells[i][:40] for x in columns)] for i, row in enumerate(first)]
-    size = _("The start of the table. Rows: {rows}. Columns: {columns}.")
-    return {
-        "rows": [[_("Row"), *(column.name[:60] for column in columns)], *rows],
-        "used": [x[:60] for x in reader.understood.values() if isinstance(x, str)],
-        "size": size.format(rows=count(len(table.rows)), columns=count(len(table.columns))),
-    }
-
-
-def read_table(editor: Editor, given: Any) -> None:
+def _start(editor: Editor, given: Any) -> None:
     if given is None:
+        editor.visit.jobs.leave(editor.visit.waiter)
+        editor.keep(READING, None)
         editor.keep(PREVIEW, None)
         return
     try:
         upload = Upload.model_validate(given)
     except ValidationError:
         raise InputError(_("The file did not arrive whole. Try again.")) from None
-    reader, doubt = Reader(uploaded_bytes(upload.content), _choices(upload.answers)), ""
-    told: dict[str, Any]
-    try:
-        if upload.purpose == "cases":
-            told = _with_cases(editor, cases_from(reader), upload)
-        else:
-            told = _with_deliveries(editor, deliveries_from(reader), upload)
-    except InputError as error:
-        told, doubt = (
-            {"problem": error.problem},
-            error.field if isinstance(error, Undecided) else "",
-        )
-    if upload.use and "problem" not in told:
+    if not upload.answers and not upload.use:
         editor.keep(PREVIEW, None)
+    editor.keep(READING, ticket := secrets.token_hex(16))
+    _finish(editor, _work(ticket, upload))
+
+
+def progress(visit: Visit) -> Component:
+    if not isinstance(ticket := visit.kept.get(READING), str):
+        visit.jobs.leave(visit.waiter)
+        raise Absent
+    with suppress(InputError):  # Collecting raises it again, where it is shown.
+        visit.result(_work(ticket))
+    return Relay(action=_COLLECT, value={"ticket": ticket})
+
+
+def _collect(editor: Editor, value: Any) -> None:
+    if isinstance(ticket := editor.visit.kept.get(READING), str) and value == {"ticket": ticket}:
+        _finish(editor, _work(ticket))
+
+
+def _finish(editor: Editor, work: Work[Reading | None]) -> None:
+    visit, problem = editor.visit, _("Reading was interrupted. Open or paste the table again.")
+    try:
+        reading = visit.result(work)
+    except Pending:
+        visit.unfinished.clear()  # The live feed must not wait for it: `progress` does.
         return
-    asks = _asks(reader, upload, doubt)
-    shown = Preview(name=upload.name, asks=asks, **told, **_sample(reader))
-    editor.keep(PREVIEW, shown.model_dump(mode="json"))
+    except InputError as error:
+        reading, problem = None, error.problem
+    visit.jobs.leave(visit.waiter)
+    editor.keep(READING, None)
+    if reading is None:
+        editor.notice = problem
+        return
+    preview = reading.preview.model_copy()
+    try:
+        if isinstance(reading.table, Cases):
+            _with_cases(editor, reading.table, preview, use=reading.use)
+        elif reading.table:
+            _with_deliveries(editor, reading.table, preview, use=reading.use)
+    except InputError as error:
+        preview.problem = error.problem
+    used = reading.use and not preview.problem
+    editor.keep(PREVIEW, None if used else preview.model_dump(mode="json"))
 
 
-def _with_cases(editor: Editor, cases: Cases, upload: Upload) -> dict[str, Any]:
+def _with_cases(editor: Editor, cases: Cases, preview: Preview, *, use: bool) -> None:
     scenario = editor.visit.scenario
-    if upload.use:
-        hold_cases(editor, HeldCases.of(cases, upload.name))
+    preview.summary = data_story.about_cases(cases)
+    preview.notes = [*cases.notes, *data_story.case_effects(cases, scenario)]
+    if use:
+        _hold_cases(editor, HeldCases.of(cases, preview.name))
         editor.set_scenario(scenario.put("start_date", scenario.start_date or cases.origin))
-    effects = data_story.case_effects(cases, scenario)
-    return {"summary": data_story.about_cases(cases), "notes": [*cases.notes, *effects]}
 
 
-def _with_deliveries(editor: Editor, table: DeliveryTable, upload: Upload) -> dict[str, Any]:
+def _with_deliveries(editor: Editor, table: DeliveryTable, preview: Preview, *, use: bool) -> None:
     scenario = editor.visit.scenario
     supplied = table.apply(scenario)
-    if upload.use:
+    preview.summary = data_story.about_deliveries(table)
+    preview.notes = [*table.notes, *data_story.delivery_effects(table, scenario)]
+    if use:
         editor.set_scenario(supplied)
-    most = max(float(doses.sum()) for doses in table.doses.values())
-    effects = data_story.delivery_effects(table, scenario)
-    effects += data_story.too_many_for_the_population(most, scenario)
-    return {"summary": data_story.about_deliveries(table), "notes": [*table.notes, *effects]}
 
 
-def hold_cases(editor: Editor, cases: dict[str, Any] | None) -> None:
+def _hold_cases(editor: Editor, cases: dict[str, Any] | None) -> None:
     editor.keep(CASES, cases)
     editor.keep(FIT, None)
     editor.choose({k: v for k, v in editor.visit.form.chosen.items() if not k.startswith("window")})
 
 
-def use_example(editor: Editor, _value: Any) -> None:
-    hold_cases(editor, HeldCases.of(example_cases(), "", simulated=True))
-    editor.keep(PREVIEW, None)
+def _use_example(editor: Editor, _value: Any) -> None:
+    _start(editor, None)
+    _hold_cases(editor, HeldCases.of(example_cases(), "", simulated=True))
 
 
-def _sample_table(preview: Preview) -> Component:
-    head, *rows = preview.rows
-    styles = ["used" if name in preview.used else "" for name in head]
-    names = [
-        html.Th(x, scope="col", className=style) for x, style in zip(head, styles, strict=True)
-    ]
-    body = [
-        html.Tr([html.Td(x, className=style) for x, style in zip(row, styles, strict=False)])
-        for row in rows
-    ]
-    table = html.Table([html.Caption(preview.size), html.Thead(html.Tr(names)), html.Tbody(body)])
-    return parts.scrolling(table, preview.size)
-
-
-def _preview(visit: Visit) -> list[Component]:
-    if (preview := parts.held(visit, PREVIEW, Preview)) is None:
-        raise Absent
-    lists = [TableChoice(**ask.model_dump()) for ask in preview.asks]
-    if preview.problem:
-        verdict = html.P(preview.problem, className="warning", role="alert")
-    else:
-        verdict = html.P(html.Strong(preview.summary), className="lead", role="status")
-    buttons = [
-        TableButton(_("Use this table"), use=True, disabled=bool(preview.problem)),
-        TableButton(_("Cancel")),
-        html.Span(_("Nothing has changed yet."), className="help"),
-    ]
-    return [
-        html.H2(_("Check {name}").format(name=preview.name)),
-        verdict,
-        *([html.Div(lists, className="asks")] if lists else []),
-        *parts.bullets(preview.notes),
-        html.Div(buttons, className="buttons"),
-        *([_sample_table(preview)] if preview.rows else []),
-    ]
-
-
-PREVIEW_SLOT = TextSlot("table-preview", _preview, className="card sheet", optional=True)
+ACTIONS: dict[str, Action] = {
+    "read-table": _start,
+    _COLLECT: _collect,
+    "example-cases": _use_example,
+    "forget-cases": lambda editor, _value: _hold_cases(editor, None),
+}

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.files.deliveries import with_schedules
+from doselim.files.deliveries import doses_by_day, with_schedules
 from doselim.files.link import LONGEST_SHARED_LINK, to_link
 from doselim.formatting import count, date_after, exact, parse_number
 from doselim.i18n import _
@@ -21,7 +21,7 @@ from doselim.views.wording import day_name, in_context
 from doselim.web.components import ActionButton, aria
 from doselim.web.editing import Action, Editor
 from doselim.web.pages.data import parts
-from doselim.web.pages.data.parts import ActionError, BusyButton, CellInput
+from doselim.web.pages.data.parts import ActionError, CellInput
 from doselim.web.slots import Absent
 from doselim.web.typed import read_date, read_number
 from doselim.web.visit import Visit
@@ -40,9 +40,7 @@ def _due(scenario: Scenario) -> Due:
     for product in PRODUCTS:
         supply = scenario.get(f"{product}.supply")
         if isinstance(supply, Schedule | Stockpile):
-            due[product] = doses = {}
-            for one in getattr(supply, "deliveries", ()):
-                doses[one.day] = doses.get(one.day, 0) + one.doses
+            due[product] = doses_by_day(supply) if isinstance(supply, Schedule) else {}
     return due
 
 
@@ -110,7 +108,8 @@ def _row(scenario: Scenario, due: Due, day: float) -> Component:
     cells = [cell("day", _("Date") if when else _("Day"), when.isoformat() if when else exact(day))]
     cells += [cell(x, _(PRODUCTS[x]), exact(due[x][day]) if day in due[x] else "") for x in due]
     title = _("Remove the delivery of {day}").format(day=name)
-    remove = BusyButton("×", action=EDIT, value={"what": "remove", "day": day}, name=title)
+    removal = {"what": "remove", "day": day}
+    remove = ActionButton("×", action=EDIT, value=removal, label=title, title=title)
     return html.Tr(
         [*cells, html.Td(remove)], className="late" if day > scenario.horizon_days else ""
     )
@@ -127,7 +126,8 @@ def _pager(page: int, rows: int) -> list[Component]:
         ("»", _("Last rows"), last),
     )
     buttons = [
-        BusyButton(x, action="turn-deliveries", value=to, name=name) for x, name, to in turns
+        ActionButton(x, action="turn-deliveries", value=to, label=name, title=name)
+        for x, name, to in turns
     ]
     place = _("{first} to {last} of {rows}").format(
         first=count(page * _ROWS_A_PAGE + 1),
@@ -141,7 +141,7 @@ def table(visit: Visit) -> list[Component]:
     scenario, due = visit.scenario, _due(visit.scenario)
     if not (days := _days(due)):
         raise Absent
-    page = min(visit.question.rows, (len(days) - 1) // _ROWS_A_PAGE)
+    page = min(checked_page(visit.form.chosen.get("rows")), (len(days) - 1) // _ROWS_A_PAGE)
     names = [_("Date") if scenario.start_date else _("Day"), *(_(PRODUCTS[x]) for x in due)]
     head = html.Tr([*(html.Th(name, scope="col") for name in names), html.Td()])
     rows = [_row(scenario, due, day) for day in days[page * _ROWS_A_PAGE :][:_ROWS_A_PAGE]]
@@ -175,8 +175,12 @@ def status(visit: Visit) -> list[Any]:
     return [html.P(_("A column of dates or days, and one of doses.")), *([start] if due else [])]
 
 
+def is_listed(scenario: Scenario) -> bool:
+    return any(_due(scenario).values())
+
+
 def stocks(visit: Visit) -> Chart:
-    if not _days(_due(visit.scenario)):
+    if not is_listed(visit.scenario):
         raise Absent
     return series_charts.stocks(visit.simulation)
 
