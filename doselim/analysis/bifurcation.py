@@ -5,7 +5,7 @@ neighbouring values differ in their equilibria, the gap is narrowed until it pin
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -24,11 +24,12 @@ from doselim.model.errors import InputError
 from doselim.model.scenario import Scenario
 
 _COLUMNS = 161
-_SECTIONS = 6
-_ROUNDS = 9
-"""With these, a change is pinned to a ten-millionth of the first spacing."""
+_SECTIONS, _ROUNDS = 8, 7
+"""With these, a change is pinned to under a millionth of the first spacing."""
 _MOST_GAPS = 24
 """Far more changes than the model has. It bounds the work if rounding makes stability flicker."""
+_LONGEST_STEP = 0.03
+"""Along a branch, as a share of the highest √L. A longer one may hide a pair of folds."""
 
 
 class Branch(NamedTuple):
@@ -50,6 +51,10 @@ class Change(NamedTuple):
     """The endemic branch leaves a transcritical point on the side where disease-free is stable."""
     period: float | None = None
     """In days, of the oscillation that starts at a Hopf point."""
+    stable: bool = False
+    """One of the two states that meet at a fold is stable."""
+    last: bool = False
+    """Past a fold, no endemic state is left."""
 
 
 @dataclass(frozen=True)
@@ -69,18 +74,26 @@ def trace(scenario: Scenario, span: Range, watch: Watcher = unwatched) -> Arrays
         axes.place(values[:1])  # Raises, with the reason.
     for done in range(_ROUNDS):
         watch((done + 3) / (_ROUNDS + 3))
-        x, stable = table["x"], table["stable"]
-        gaps = [
-            np.linspace(x[left[0]], x[right[0]], _SECTIONS + 1)[1:-1]
-            for left, right in pairwise(_columns(x))
-            if stable[left].tobytes() != stable[right].tobytes()
-        ]
+        x, gaps = table["x"], _gaps(table)
         if not gaps:
             break
-        more = _sample(axes, np.setdiff1d(gaps[:_MOST_GAPS], x))
+        inside = [np.linspace(*gap, _SECTIONS + 1)[1:-1] for gap in gaps[:_MOST_GAPS]]
+        more = _sample(axes, np.setdiff1d(inside, x))
         order = np.argsort(np.append(x, more["x"]), kind="stable")
         table = {name: np.concatenate([table[name], more[name]])[order] for name in table}
     return table
+
+
+def _gaps(table: Arrays) -> list[tuple[float, float]]:
+    """Neighbouring values whose equilibria differ in kind, then those far apart in level."""
+    x, stable, height = table["x"], table["stable"], np.sqrt(table["states"][:, L])
+    changing, steep, longest = [], [], _LONGEST_STEP * height.max()
+    for left, right in pairwise(_columns(x)):
+        if not np.array_equal(stable[left], stable[right]):
+            changing.append((x[left[0]], x[right[0]]))
+        elif np.abs(height[left] - height[right]).max() > longest:
+            steep.append((x[left[0]], x[right[0]]))
+    return changing + steep
 
 
 def _sample(axes: Axes, values: Floats) -> Arrays:
@@ -129,14 +142,11 @@ def _paths(neighbours: dict[int, list[int]]) -> Iterator[list[int]]:
 
 
 def _links(
-    table: Mapping[str, Floats], left: list[int], right: list[int]
+    table: Arrays, left: list[int], right: list[int]
 ) -> Iterator[tuple[int, int, Change | None]]:
     """Pairs of rows that a branch joins, between two neighbouring values."""
-    x, states, stable = (
-        float(table["x"][[left[0], right[0]]].mean()),
-        table["states"],
-        table["stable"],
-    )
+    x = float(table["x"][left[0]] + table["x"][right[0]]) / 2
+    states, stable, periods = table["states"], table["stable"], table["period"]
     grows = len(right) > len(left)
     many, few = (right[1:], left[1:]) if grows else (left[1:], right[1:])
     if (len(many) - len(few)) % 2:
@@ -149,10 +159,13 @@ def _links(
     while len(many) > len(few):
         closest = int(np.diff(np.log(states[many, L])).argmin())
         lower, upper = many.pop(closest), many.pop(closest)
-        yield lower, upper, Change("fold", x, states[[lower, upper]].mean(axis=0), grows)
+        pair, last = [lower, upper], not many
+        middle, held = states[pair].mean(axis=0), bool(stable[pair].any())
+        yield lower, upper, Change("fold", x, middle, grows, stable=held, last=last)
     for start, end in zip(*((few, many) if grows else (many, few)), strict=True):
-        period = float(table["period"][end if stable[start] else start])
-        if stable[start] != stable[end] and period:
-            yield start, end, Change("hopf", x, states[start], bool(stable[start]), period=period)
-        else:
+        if stable[start] == stable[end]:
             yield start, end, None
+        else:
+            # A real eigenvalue crosses zero only where roots meet, so this is a complex pair.
+            period = float(periods[start] or periods[end]) or None
+            yield start, end, Change("hopf", x, states[start], bool(stable[start]), period=period)

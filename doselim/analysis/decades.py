@@ -10,21 +10,26 @@ from itertools import product
 import numpy as np
 from scipy.signal import find_peaks
 
-from doselim.analysis.equilibria import Equilibrium, find_equilibria
+from doselim.analysis.equilibria import Equilibrium, find_equilibria, swing_days
+from doselim.analysis.steady_states import Flags
 from doselim.engine.equations import D_T, D_V, L, S, V
 from doselim.engine.packing import pack
-from doselim.engine.trajectories import Trajectories, solve, too_many_steps
+from doselim.engine.trajectories import Trajectories, solve
 from doselim.engine.workers import Effort
+from doselim.formatting import count
+from doselim.i18n import _
 from doselim.model.closed_forms import Floats
+from doselim.model.errors import InputError
 from doselim.model.problem import BOTTOMLESS, Problem, Shipments, problem_of
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 
 YEARS = 200
 JUDGED_YEARS = 50
 """The last stretch of a run, by which its outcome is judged."""
-_SHOWN_YEARS = 50
 NUDGE = 0.1
 """The share of extra infections with which a run leaves an endemic state."""
+_SHOWN_YEARS = 50
+_SHOWN_SWINGS = 30
 _DAYS = np.linspace(0, YEARS * DAYS_A_YEAR, YEARS * 73 + 1)
 _JUDGED = _DAYS >= (YEARS - JUDGED_YEARS) * DAYS_A_YEAR
 _SHOWN = _DAYS <= _SHOWN_YEARS * DAYS_A_YEAR
@@ -39,6 +44,8 @@ class Tipping:
     days: Floats
     ill: Floats
     """A row for the small outbreak, and one for the large."""
+    symptomless: bool
+    """Nobody falls ill, so the infectious are counted instead."""
     levels: Floats
     """People ill in the lower and in the upper stable state."""
     sizes: Floats
@@ -46,20 +53,20 @@ class Tipping:
     dividing: float
     overshooting: float
     """The least size tried, above the dividing one, that ends in the lower state. Or NaN."""
-    fade_day: float
-    """When the second run first falls to less than one infected person. Or NaN."""
+    fade_days: Floats
+    """When each run first falls to less than one infected person. Or NaN."""
 
 
 @dataclass(frozen=True)
 class Waves:
     days: Floats
     ill: Floats
+    symptomless: bool
     level: float
     """People ill in the unstable state that the run leaves."""
-    low: float
     high: float
     period: float
-    """The mean days between peaks. NaN with fewer than two. As the range, over JUDGED_YEARS."""
+    """The mean days between peaks, or NaN. This and `high` are over the last JUDGED_YEARS."""
     fade_day: float
 
 
@@ -78,8 +85,13 @@ def _run(problem: Problem, equilibrium: Equilibrium, infections: float) -> Traje
     start, spent = tuple(_start(problem, equilibrium, infections)), (Shipments(), Shipments())
     run = solve(pack(Problem(problem.dynamics, start, _DAYS[-1], spent)), _DAYS)
     if np.isnan(run.final("L")[0]):
-        raise too_many_steps()
+        sentence = _("These settings change too fast to follow for {years} years.")
+        raise InputError(sentence.format(years=count(YEARS)))
     return run
+
+
+def _counted(problem: Problem) -> str:
+    return "I" if problem.dynamics.rates.pi else "A"
 
 
 def _amount(equilibrium: Equilibrium, *names: str) -> float:
@@ -95,10 +107,10 @@ def _fade_day(run: Trajectories) -> float:
     return float(np.append(_DAYS[infected < 1], np.nan)[0])
 
 
-def _round_sizes(low: float, high: float) -> list[float]:
+def _round_sizes(low: float, high: float) -> Floats:
     powers = range(int(np.log10(low)) - 1, int(np.log10(high)) + 1)
     sizes = (float(f"{digits}e{power}") for power, digits in product(powers, _ROUND_SIZES))
-    return [size for size in sizes if low <= size < high]
+    return np.array([size for size in sizes if low <= size < high])
 
 
 def _side(run: Trajectories, between: Sequence[Equilibrium]) -> int:
@@ -119,48 +131,56 @@ def tipping(scenario: Scenario, effort: Effort) -> Tipping:
     def side(size: float) -> int:
         return _side(_run(problem, lower, size), between)
 
-    sizes = np.array(_round_sizes(_amount(between[1], "L") / 100, _amount(lower, "S", "V")))
+    # The least size is far too small to carry the lower state past its unstable neighbour.
+    room, uninfected = _amount(between[1], "L") - _amount(lower, "L"), _amount(lower, "S", "V")
+    sizes = _round_sizes(min(room, uninfected) / 100, uninfected)
     sides = np.array(effort.part(0, 0.8).map(side, sizes.tolist()))
     first = int(np.append(sides > 0, True).argmax())
-    small = large = dividing = overshooting = np.nan
-    if 0 < first < len(sizes):
-        low, dividing = sizes[first - 1 : first + 1]
+    large = dividing = overshooting = np.nan
+    if first < len(sizes):
+        low, dividing = sizes[first - 1] if first else 0.0, sizes[first]
         for step in range(_HALVINGS):
             middle = (low + dividing) / 2
             low, dividing = (low, middle) if side(middle) > 0 else (middle, dividing)
             effort.watch(0.8 + 0.2 * step / _HALVINGS)
         # Clear of the dividing size, near which both runs would linger alike.
-        small = _nearest(sizes[:first], sides[:first] < 0, dividing / 2)
+        small = _nearest(sizes, (sides < 0) & (sizes < dividing), dividing / 2)
         large = _nearest(sizes, sides > 0, dividing * 2)
         overshooting = np.append(sizes[first:][sides[first:] < 0], np.nan)[0]
     else:
         small = _nearest(sizes, sides < 0, 10)
     second = _nudged(problem, upper) if np.isnan(large) else _run(problem, lower, large)
-    runs = _run(problem, lower, small), second
+    runs, counted = (_run(problem, lower, small), second), _counted(problem)
     return Tipping(
         _DAYS[_SHOWN],
-        np.array([run.series("I")[0, _SHOWN] for run in runs]),
-        np.array([_amount(lower, "I"), _amount(upper, "I")]),
+        np.array([run.series(counted)[0, _SHOWN] for run in runs]),
+        counted == "A",
+        np.array([_amount(lower, counted), _amount(upper, counted)]),
         np.array([small, large]),
         dividing,
         overshooting,
-        _fade_day(second),
+        np.array([_fade_day(run) for run in runs]),
     )
 
 
-def _nearest(sizes: Floats, suitable: Floats, wanted: float) -> float:
-    """The first size, if none is suitable."""
-    return float(sizes[np.where(suitable, np.abs(np.log(sizes / wanted)), np.inf).argmin()])
+def _nearest(sizes: Floats, suitable: Flags, wanted: float) -> float:
+    """The least of `wanted` and the sizes, if none is suitable."""
+    if not suitable.any():
+        return float(min(wanted, sizes[0]))
+    return float(sizes[suitable][np.abs(np.log(sizes[suitable] / wanted)).argmin()])
 
 
 def waves(scenario: Scenario) -> Waves:
     """What grows out of the highest endemic state, which is unstable."""
-    endemic = find_equilibria(scenario)[-1]
-    run = _nudged(problem_of(scenario), endemic)
-    ill, latent = run.series("I")[0], run.series("L")[0, _JUDGED]
-    peaks = _DAYS[find_peaks(latent, prominence=np.ptp(latent) / 2)[0]]
+    problem, endemic = problem_of(scenario), find_equilibria(scenario)[-1]
+    run, counted = _nudged(problem, endemic), _counted(problem)
+    ill = run.series(counted)[0]
+    late, level = ill[_JUDGED], _amount(endemic, counted)
+    # Ripples on a run that has faded or settled are no waves.
+    peaks = _DAYS[find_peaks(late, prominence=max(np.ptp(late) / 2, level / 1000))[0]]
     period = float(np.diff(peaks).mean()) if len(peaks) > 1 else np.nan
-    low, high = ill[_JUDGED].min(), ill[_JUDGED].max()
-    fade_day = _fade_day(run)
-    shown = _SHOWN if np.isnan(fade_day) else max(1.2 * fade_day, 5 * DAYS_A_YEAR) >= _DAYS
-    return Waves(_DAYS[shown], ill[shown], _amount(endemic, "I"), low, high, period, fade_day)
+    swing = swing_days(endemic.eigenvalues)
+    shown = _SHOWN_SWINGS * swing >= _DAYS if swing else _SHOWN
+    return Waves(
+        _DAYS[shown], ill[shown], counted == "A", level, late.max(), period, _fade_day(run)
+    )

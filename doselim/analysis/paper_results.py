@@ -1,11 +1,14 @@
 """The paper's analytical results, evaluated for a scenario."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from scipy.optimize import brentq
 
+from doselim.analysis.endemic_roots import FEWEST_LATENT, ROUNDING
 from doselim.analysis.equilibria import Equilibrium
+from doselim.engine.equations import D_T
 from doselim.model.closed_forms import (
     SATURATED,
     Curve,
@@ -35,8 +38,18 @@ class Quadratic(NamedTuple):
 
     @property
     def backward(self) -> bool:
-        """Condition H1. It tells the direction of the branch only where R_v is 1."""
-        return self.h1_left > self.h1_right
+        """Condition H1 at the R0 that makes R_v 1. Its left side is in proportion to R0."""
+        return self.h1_left > self.h1_right * self.rv
+
+    @property
+    def roots(self) -> list[float]:
+        """The positive ones, by the formula that does not cancel."""
+        discriminant = self.a1**2 - 4 * self.a0 * self.a2
+        if discriminant < 0:
+            return []
+        q = -(self.a1 + math.copysign(math.sqrt(discriminant), self.a1)) / 2
+        both = (q / self.a2 if self.a2 else 0.0, self.a0 / q if q else 0.0)
+        return sorted(root for root in both if root > FEWEST_LATENT)
 
 
 class Guarantee(NamedTuple):
@@ -77,6 +90,12 @@ def standing(problem: Problem, equilibria: Sequence[Equilibrium], product: str) 
     return "ample" if ample else "short"
 
 
+def may_outlast(problem: Problem) -> bool:
+    """Finite treatment that never expires is never used up if the disease fades first."""
+    model, stocked = problem.dynamics, problem.start[D_T] + sum(problem.shipments[1].doses) > 0
+    return stocked and model.g.max > 0 and not (model.rates.kappa_T or lasts(problem, "treatment"))
+
+
 def quadratic(problem: Problem) -> Quadratic:
     """With each product at its full rates if its supply lasts, and otherwise not given at all."""
     model, r = problem.dynamics, problem.dynamics.rates
@@ -89,7 +108,7 @@ def quadratic(problem: Problem) -> Quadratic:
     lam, loss = r.beta * (I + r.eta * A), leaving - r.omega_r * R
     turnover = leak * v + r.omega_v + r.d
     return Quadratic(
-        a0=r.d * leaving * (v + r.omega_v + r.d) * (rv - 1),
+        a0=r.d * leaving * (v + r.omega_v + r.d) * (rv - 1 if abs(rv - 1) > ROUNDING else 0),
         a1=lam * (lam * leak * r.b - leak * r.d * leaving - turnover * loss),
         a2=-(lam**2) * leak * loss,
         rv=rv,
@@ -100,11 +119,8 @@ def quadratic(problem: Problem) -> Quadratic:
 
 def guarantee(problem: Problem, product: str) -> Guarantee:
     """For a steady supply. Demand vanishes with the stock, so some small stock always passes."""
-    supply, functions, r = (
-        _supply(problem, product),
-        _functions(problem, product),
-        problem.dynamics.rates,
-    )
+    supply, functions = _supply(problem, product), _functions(problem, product)
+    r = problem.dynamics.rates
     expiry = r.kappa_V if product == "vaccine" else r.kappa_T
 
     def demand(stock: float) -> float:

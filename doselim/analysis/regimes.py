@@ -5,6 +5,7 @@ from enum import IntEnum
 from functools import partial
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from doselim.analysis.axes import Axes
 from doselim.analysis.equilibria import Equilibrium
@@ -65,6 +66,13 @@ def regime_map(grid: Grid, effort: Effort) -> Floats:
     """A `Regime` for each cell, indexed [y, x]. NaN where the scenario is not valid."""
     chunks = np.array_split(grid.points, -(-grid.size // _CELLS_A_TASK))
     return np.concatenate(effort.map(partial(_regimes, grid.placer), chunks)).reshape(grid.shape)
+
+
+def typical_cells(grid: Grid, regimes: Floats) -> dict[Regime, Floats]:
+    """For each regime on the map, the point that lies deepest inside it."""
+    present = [regime for regime in Regime if (regimes == regime).any()]
+    depths = (distance_transform_edt(np.pad(regimes == x, 1))[1:-1, 1:-1] for x in present)
+    return {x: grid.points[depth.argmax()] for x, depth in zip(present, depths, strict=True)}
 
 
 def _regimes(axes: Axes, points: Floats) -> Floats:

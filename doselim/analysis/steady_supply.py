@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from doselim.analysis.axes import Axes
+from doselim.analysis.endemic_roots import ROUNDING
 from doselim.analysis.points import outcomes_at
-from doselim.analysis.steady_states import ROUNDING, Flags, steady_states_at
+from doselim.analysis.steady_states import Flags, steady_states_at
 from doselim.model.closed_forms import Floats
 from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
 from doselim.model.scenario import Scenario
@@ -55,7 +56,8 @@ Goal = Callable[[Axes, Floats], Flags]
 
 
 def below_threshold(axes: Axes, points: Floats) -> Flags:
-    return np.less(outcomes_at(axes, points, ["rv_long_run"])[0], 1 - ROUNDING)
+    met: Flags = outcomes_at(axes, points, ["rv_long_run"])[0] < 1 - ROUNDING
+    return met
 
 
 def no_endemic_state(axes: Axes, points: Floats) -> Flags:

@@ -61,7 +61,10 @@ def waves_work(scenario: Scenario) -> Work[Waves]:
 
 def _with_scalars(arrays: Arrays) -> Arrays:
     """The cache gives a number back as an array with no dimensions."""
-    return {name: value if np.ndim(value) else float(value) for name, value in arrays.items()}
+    return {
+        name: value if np.ndim(value) else np.asarray(value).item()
+        for name, value in arrays.items()
+    }
 
 
 def needs_work(scenario: Scenario) -> Work[Needs]:

@@ -70,9 +70,14 @@ def _if_disturbed(equilibrium: Equilibrium) -> str:
     return _("Swings back") if swing_days(equilibrium.eigenvalues) else _("Comes back")
 
 
+def signed(value: float, digits: int = 3) -> str:
+    """With a true minus sign, and with no break inside a power of ten."""
+    return significant(value, digits).replace("-", "−").replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def _eigenvalue(value: complex) -> str:
-    real = significant(value.real).replace("-", "−")
-    return f"{real} ± {significant(value.imag)}i" if value.imag else real
+    real = signed(value.real)
+    return f"{real} ± {signed(value.imag)}i" if value.imag else real
 
 
 def detailed_table(equilibria: Sequence[Equilibrium]) -> Table:

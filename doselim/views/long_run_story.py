@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from doselim.analysis.equilibria import Equilibrium, swing_days
-from doselim.analysis.paper_results import standing
+from doselim.analysis.paper_results import may_outlast, standing
 from doselim.analysis.regimes import Regime, regime_of
 from doselim.analysis.steady_supply import LEAST_RATE, Need, rounded_up
 from doselim.formatting import count, significant
@@ -22,9 +22,13 @@ GOAL_DETAILS = {
     "threshold": N_("R_v in the long run is under 1"),
     "elimination": N_("No endemic state is left"),
 }
+_TRICKLE = 0.01
+"""Doses a day. Less than this only makes up for what expires."""
 _SUPPLIES = {
-    ("vaccine", "finite"): N_("The vaccine supply is finite, so it does not count here."),
-    ("treatment", "finite"): N_("The treatment supply is finite, so it does not count here."),
+    ("vaccine", "finite"): N_("The vaccine supply is finite, so it ends up making no difference."),
+    ("treatment", "finite"): N_(
+        "The treatment supply is finite, so it ends up making no difference."
+    ),
     ("vaccine", "short"): N_("Vaccine deliveries can fall short of demand."),
     ("treatment", "short"): N_("Treatment deliveries can fall short of demand."),
 }
@@ -65,38 +69,55 @@ def explanation(scenario: Scenario, equilibria: Sequence[Equilibrium]) -> str:
         for product in PRODUCTS
         if getattr(scenario, product).supply.planned_doses(scenario.horizon_days)
     ]
-    if [kind for _product, kind in supplies] == ["finite", "finite"]:
-        said.append(_("Both supplies are finite, so it ends as it would with no doses."))
-    else:
+    kinds = [kind for _product, kind in supplies]
+    if may_outlast(problem) and regime != Regime.DIES_OUT:
+        said.append(_("Treatment that never expires could end it first; here it has run out."))
+    elif set(kinds) == {"finite"} and regime == Regime.ENDEMIC:
+        said.append(_("Finite doses run out, so unless it dies out first it ends as with none."))
+    elif regime == Regime.EITHER and "short" not in kinds:
+        said.append(_("Once established, it keeps infecting vaccinated people."))
+    elif regime != Regime.DIES_OUT:
         said += [_(_SUPPLIES[supply]) for supply in supplies if supply in _SUPPLIES]
+    if not scenario.disease.symptomatic_fraction and len(equilibria) > 1:
+        said.append(_("Nobody has symptoms, so it spreads unseen."))
     return " ".join(said)
 
 
-def _rate(per_day: float) -> str:
+def _rate(per_day: float) -> tuple[str, int]:
+    """As it is shown, and the number whose plural form suits it."""
     shown = rounded_up(per_day)
-    form = int(shown) if shown.is_integer() else 2
-    sentence = ngettext("{count} dose a day", "{count} doses a day", form)
-    return sentence.format(count=significant(shown))
+    return significant(shown), int(shown) if shown.is_integer() else 2
+
+
+def _caution(per_day: float) -> str:
+    if per_day < _TRICKLE:
+        return _("So few doses only keep a tiny reserve, which an outbreak can use up.")
+    return ""
 
 
 def need_in_words(need: Need) -> tuple[str, str]:
     """The answer, and what qualifies it."""
     if need.per_day == 0:
-        return _("None needed"), _("This holds without it.")
+        return _("None needed"), _("The goal is met without this product.")
     if need.per_day == LEAST_RATE:
         return _("Any steady supply"), _("Doses pile up while nobody needs them.")
     if not math.isnan(need.per_day):
-        slow = _("So few doses only keep a small reserve, which an outbreak can use up.")
-        return _rate(need.per_day), slow if need.per_day < 0.01 else ""
+        rate, form = _rate(need.per_day)
+        answer = ngettext("{count} dose a day", "{count} doses a day", form)
+        return answer.format(count=rate), _caution(need.per_day)
     if need.capped:
         return _("No rate of delivery can"), _("The target stock is too low. Raise it.")
     if math.isnan(need.with_other):
         other = _("Not even with the other product unlimited.")
     elif need.with_other == 0:
         other = _("An unlimited supply of the other product would do it alone.")
-    elif need.with_other == LEAST_RATE:
-        other = _("With the other product unlimited, any steady supply would.")
+    elif need.with_other < _TRICKLE:
+        other = _("With the other product unlimited, a tiny reserve of this one would do it.")
     else:
-        other = _("With the other product unlimited, {rate} would.")
-        other = other.format(rate=_rate(need.with_other))
+        rate, form = _rate(need.with_other)
+        other = ngettext(
+            "With the other product unlimited, {count} dose a day would do it.",
+            "With the other product unlimited, {count} doses a day would do it.",
+            form,
+        ).format(count=rate)
     return _("No supply can"), other

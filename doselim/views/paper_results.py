@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
+from doselim.analysis.endemic_roots import ROUNDING
 from doselim.analysis.equilibria import Equilibrium
 from doselim.analysis.paper_results import FULL_RATE, Standing, guarantee, quadratic, standing
+from doselim.analysis.thresholds import rv_long_run
 from doselim.formatting import count, exact_percent, percent, significant
 from doselim.i18n import N_, _
 from doselim.model.problem import Problem, problem_of
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
+from doselim.views.equilibria_table import signed
 from doselim.views.wording import in_context
 
 _STANDINGS = {
@@ -23,6 +26,11 @@ _STANDINGS = {
         "as unlimited."
     ),
 }
+_ROOTS = (
+    N_("It has no positive root."),
+    N_("Its positive root is L = {first}."),
+    N_("Its positive roots are L = {first} and {second}."),
+)
 
 
 def paper_results(
@@ -46,37 +54,49 @@ def paper_results(
         in_context(_(PRODUCTS[product]), _never_running_out(problem, product, kind))
         for product, kind in standings.items()
     ]
+    kinds = set(standings.values())
     return [
-        (_("Finite, ample or short"), supplies),
-        (_("The quadratic and condition H1"), _constant_rates(problem, set(standings.values()))),
+        (_("Finite, ample or short"), [*supplies, _threshold(rv_long_run(problem))]),
+        (_("The quadratic and condition H1"), _constant_rates(problem, scenario.disease.r0, kinds)),
         (_("The sufficient conditions for never running out"), never_out),
     ]
 
 
-def _number(value: float) -> str:
-    return significant(value, 4).replace("-", "−")
+def _threshold(rv: float) -> str:
+    if abs(rv - 1) <= ROUNDING:
+        sentence = _("R_v in the long run is exactly 1, where the paper's theorem is silent.")
+    elif rv < 1:
+        sentence = _("R_v in the long run is {rv}. It is under 1, so a few cases fade.")
+    else:
+        sentence = _("R_v in the long run is {rv}. It is over 1, so the disease persists.")
+    return sentence.format(rv=significant(rv, 4))
 
 
-def _constant_rates(problem: Problem, standings: set[Standing]) -> list[str]:
+def _constant_rates(problem: Problem, r0: float, standings: set[Standing]) -> list[str]:
     found = quadratic(problem)
-    numbers = {name: _number(value) for name, value in found._asdict().items()}
+    numbers = {name: signed(value, 4) for name, value in found._asdict().items()}
     if "short" in standings:
         scope = _("The rates are not constant here. What follows would hold if supply were ample.")
     elif "ample" in standings:
         scope = _("The rates are all but constant at the equilibria, so these apply closely.")
     else:
         scope = _("The rates end up constant, so these apply exactly.")
-    roots = _(
+    equation = _(
         "Each endemic state solves a_2 L² + a_1 L + a_0 = 0, with a_2 = {a2}, a_1 = {a1} and "
-        "a_0 = {a0}. R_v is {rv}."
+        "a_0 = {a0}. At these rates R_v is {rv}."
     )
-    if found.backward:
-        h1 = _(
-            "H1 holds: {h1_left} is above {h1_right}. Where it holds at R_v = 1, the bifurcation is backward."
-        )
+    shown = dict(zip(("first", "second"), (significant(x, 4) for x in found.roots), strict=False))
+    roots = _(_ROOTS[len(shown)]).format(**shown)
+    if found.h1_left > found.h1_right:
+        h1 = [_("H1 holds here: {h1_left} is above {h1_right}.").format(**numbers)]
     else:
-        h1 = _("H1 does not hold: {h1_left} is not above {h1_right}.")
-    return [scope, roots.format(**numbers), h1.format(**numbers)]
+        h1 = [_("H1 does not hold here: {h1_left} is not above {h1_right}.").format(**numbers)]
+    if found.rv:
+        backward = _("At R_0 = {r0}, where R_v is 1, it holds: the bifurcation is backward.")
+        forward = _("At R_0 = {r0}, where R_v is 1, it fails: the bifurcation is forward.")
+        sentence = backward if found.backward else forward
+        h1.append(sentence.format(r0=significant(r0 / found.rv, 4)))
+    return [scope, " ".join([equation.format(**numbers), roots]), " ".join(h1)]
 
 
 def _never_running_out(problem: Problem, product: str, kind: Standing) -> str:
@@ -98,5 +118,5 @@ def _never_running_out(problem: Problem, product: str, kind: Standing) -> str:
             "rates. The worst demand at the full rates is {demand} doses a day."
         )
     return sentence.format(
-        demand=count(found.worst_demand), floor=count(found.floor), share=percent(found.share)
+        demand=count(found.worst_demand), floor=significant(found.floor), share=percent(found.share)
     )

@@ -7,13 +7,15 @@ import numpy as np
 from doselim.analysis.grid import Grid
 from doselim.analysis.regimes import Regime
 from doselim.files.exports import Columns
+from doselim.formatting import percent
 from doselim.i18n import N_, _
 from doselim.model.closed_forms import Floats
-from doselim.views.figure import COMPACT_LEGEND, Chart, Json, array
+from doselim.views.figure import Chart, Json, array
 from doselim.views.heatmap import mark_at, swatch
-from doselim.views.map_parts import setting_axis
+from doselim.views.map_parts import grid_axes, number_format
 from doselim.views.measures import axis_title, plain
 from doselim.views.palette import BENEFIT_SCALE, BURDEN_SCALE, CHANCE_SCALE, INVALID, NEUTRAL_SCALE
+from doselim.views.wording import in_context
 
 _LOOKS = {
     Regime.DIES_OUT: (N_("Dies out"), BENEFIT_SCALE[1]),
@@ -24,15 +26,18 @@ _LOOKS = {
 }
 
 
+def regime_name(regime: Regime) -> str:
+    return _(_LOOKS[regime][0])
+
+
 def regime_chart(grid: Grid, regimes: Floats, here: Sequence[float]) -> Chart:
     looks = [*(_LOOKS[regime] for regime in Regime), (N_("Not a valid scenario"), INVALID)]
     codes = np.nan_to_num(regimes, nan=len(Regime)).astype(int)
     x, y = (np.array(values) for _name, values in grid.axes)
-    axes, place = [], []
-    for letter, (name, values), setting in zip("xy", grid.axes, grid.placer.settings, strict=True):
-        axes.append(setting_axis(name, setting, values, pad=True))
-        number = ",.3~p" if setting.share else ",.4~r"
-        place.append(f"{plain(axis_title(name, setting))}: %{{{letter}:{number}}}")
+    place = [
+        in_context(plain(axis_title(name, setting)), f"%{{{letter}:{number_format(setting)}}}")
+        for letter, name, setting in zip("xy", grid.names, grid.placer.settings, strict=True)
+    ]
     names = np.array([_(name) for name, _colour in looks])
     cells: Json = {
         "type": "heatmap",
@@ -47,24 +52,21 @@ def regime_chart(grid: Grid, regimes: Floats, here: Sequence[float]) -> Chart:
         "text": names[codes].tolist(),
         "hovertemplate": "<br>".join(["<b>%{text}</b>", *place]) + "<extra></extra>",
     }
-    traces = [cells, *(swatch(str(names[code]), looks[code][1]) for code in np.unique(codes))]
+    present, sizes = np.unique(codes, return_counts=True)
+    traces = [cells, *(swatch(str(names[code]), looks[code][1]) for code in present)]
     said = [
-        _(
-            "Click a cell to make it the scenario. Cells are judged by which steady states are "
-            "stable, so waves that need a large push are not shown."
-        )
+        _("{regime}: {share} of the map.").format(regime=names[code], share=percent(share))
+        for code, share in zip(present, sizes / codes.size, strict=True)
     ]
+    said.append(
+        _("Cells are judged by their steady states, so waves around a stable one are missed.")
+    )
     if x[0] <= here[0] <= x[-1] and y[0] <= here[1] <= y[-1]:
         traces.append(mark_at(*here))
     else:
         said.append(_("The current scenario lies off this map."))
-    layout = {
-        "xaxis": axes[0],
-        "yaxis": axes[1],
-        "hovermode": "closest",
-        "showlegend": True,
-        "legend": COMPACT_LEGEND | {"itemclick": False, "itemdoubleclick": False},
-    }
+    across, up = grid_axes(grid, pad=True)
+    layout = {"xaxis": across, "yaxis": up, "hovermode": "closest", "showlegend": True}
 
     def columns() -> Columns:
         keys = np.array([*(regime.name.lower() for regime in Regime), ""])

@@ -64,10 +64,10 @@ def ask(form: Form, visit: Visit) -> Question:
 def _usual_rates(steady: Scenario, product: str) -> Range:
     """Vaccine goes to everyone and treatment only to the ill, so their scales are far apart."""
     axis, unit = RATE_AXES[product], round_up(steady.population.size) / 100_000
-    low, high = (1, 10_000) if product == "vaccine" else (0.01, 100)
+    low, high = (1.0, 1e4) if product == "vaccine" else (0.01, 100.0)
     rate = steady.get(axis) or low * unit
-    ends = min(low * unit, rate), min(max(high * unit, rate), MOST_DOSES)
-    return Range(axis, *(float(f"{end:.12g}") for end in ends), log=True)
+    low, high = min(low * unit, rate), min(max(high * unit, rate), MOST_DOSES)
+    return Range(axis, float(f"{low:.12g}"), float(f"{high:.12g}"), log=True)
 
 
 def place_on(scenario: Scenario, axis: str) -> float:

@@ -1,6 +1,6 @@
 """The Long run page: where does it settle, and can it tip?"""
 
-import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
@@ -13,32 +13,25 @@ from doselim.analysis.bifurcation import Diagram
 from doselim.analysis.decades import Tipping
 from doselim.analysis.equilibria import find_equilibria
 from doselim.analysis.paper_figures import Range
-from doselim.analysis.regimes import Regime, regime_of
-from doselim.analysis.steady_supply import (
-    GOALS,
-    LEAST_RATE,
-    RATE_AXES,
-    Need,
-    ready_for,
-    rounded_up,
-    with_steady_supply,
-)
+from doselim.analysis.regimes import Regime, regime_of, typical_cells
+from doselim.analysis.steady_supply import RATE_AXES, ready_for
 from doselim.backend import long_run_work
-from doselim.files.link import to_link
 from doselim.i18n import N_, _
 from doselim.model.examples import EXAMPLES, example
-from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting
 from doselim.model.supply import Continuous
 from doselim.views import decades_charts, long_run_story
-from doselim.views.bifurcation_chart import bifurcation_chart, told
+from doselim.views.bifurcation_chart import bifurcation_chart
+from doselim.views.bifurcation_story import landmarks
 from doselim.views.equilibria_table import detailed_table
 from doselim.views.figure import Chart
 from doselim.views.paper_results import paper_results
-from doselim.views.regime_chart import regime_chart
+from doselim.views.regime_chart import regime_chart, regime_name
 from doselim.web.components import ActionButton, FormView, aria, typeset
-from doselim.web.long_run_question import (
+from doselim.web.page import Page
+from doselim.web.pages.long_run.planning import least_supplies
+from doselim.web.pages.long_run.question import (
     FINDINGS,
     Question,
     ask,
@@ -46,7 +39,6 @@ from doselim.web.long_run_question import (
     select_cell,
     show_finding,
 )
-from doselim.web.page import Page
 from doselim.web.slots import Absent, ChartSlot, TableSlot, TextSlot, row
 from doselim.web.visit import Visit
 
@@ -70,10 +62,12 @@ def _examples(visit: Visit) -> Component:
         )
         for key in FINDINGS
     ]
-    label = _("See what can happen:")
-    return html.Div(
-        [html.Span(label), *buttons], className="chips", role="group", **aria(label=label)
-    )
+    return _chips(_("See what can happen:"), buttons)
+
+
+def _chips(label: str, buttons: Sequence[Component]) -> Component:
+    parts = [html.Span(label), *buttons]
+    return html.Div(parts, className="chips", role="group", **aria(label=label))
 
 
 def _diagram(visit: Visit) -> tuple[Diagram, Setting]:
@@ -101,8 +95,8 @@ def _branches(visit: Visit) -> Chart:
 def _changes(visit: Visit) -> list[Component]:
     diagram, setting = _diagram(visit)
     items = [
-        html.Li([html.Strong(title), html.P(meaning), html.P(term, className="term")])
-        for title, meaning, term in (told(change, setting) for change in diagram.changes)
+        html.Li([html.Strong(one.title), html.P(one.meaning), html.P(one.term, className="term")])
+        for one in landmarks(diagram.changes, setting)
     ]
     none = _("No threshold, tipping point or edge of waves was found in this range.")
     return [html.H2(_("Where the outcome changes")), html.Ol(items) if items else html.P(none)]
@@ -120,42 +114,14 @@ def _tipping_story(visit: Visit) -> list[Component]:
 
 
 def _outbreak(large: bool, visit: Visit) -> Chart:
-    return decades_charts.outbreak_chart(_tipping(visit), large)
+    return decades_charts.outbreak_chart(_tipping(visit), large, visit.question.magnified)
 
 
 def _waves(visit: Visit) -> Chart:
     if regime_of(_equilibria(visit.scenario)) not in (Regime.WAVES, Regime.UNSETTLED):
         raise Absent
-    return decades_charts.waves_chart(visit.result(long_run_work.waves_work(visit.scenario)))
-
-
-def _need(scenario: Scenario, product: str, need: Need) -> Component:
-    answer, detail = long_run_story.need_in_words(need)
-    parts = [html.Strong(answer), html.P(detail)]
-    if not math.isnan(need.per_day) and need.per_day > LEAST_RATE:
-        supplied = with_steady_supply(scenario, product)
-        link = to_link(supplied.put(RATE_AXES[product], rounded_up(need.per_day)))
-        parts.insert(1, ActionButton(_("Try it"), action="use", value=link))
-    return html.Td(parts, className=product)
-
-
-def _needs(visit: Visit) -> list[Component]:
-    needs = visit.result(long_run_work.needs_work(visit.scenario))
-    head = [html.Th(_(label), scope="col") for label in (N_("Goal"), *PRODUCTS.values())]
-    rows = []
-    for goal in GOALS:
-        detail = html.P(typeset(_(long_run_story.GOAL_DETAILS[goal])))
-        title = html.Th([_(long_run_story.GOAL_TITLES[goal]), detail], scope="row")
-        cells = (_need(visit.scenario, product, needs[product, goal]) for product in PRODUCTS)
-        rows.append(html.Tr([title, *cells]))
-    note = _(
-        "Each figure is for that product, with the other's supply as it is now, and is rounded up."
-    )
-    return [
-        html.H2(_("The least steady supply")),
-        html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)]),
-        html.P(note, className="caption"),
-    ]
+    waves = visit.result(long_run_work.waves_work(visit.scenario))
+    return decades_charts.waves_chart(waves, visit.question.magnified)
 
 
 def _regimes(visit: Visit) -> Chart:
@@ -164,6 +130,18 @@ def _regimes(visit: Visit) -> Chart:
     here = [place_on(visit.scenario, name) for name in grid.names]
     chart = regime_chart(grid, visit.result(long_run_work.regimes_work(grid)), here)
     return _noting_supply(chart, visit.scenario, question.across, question.up)
+
+
+def _regime_buttons(visit: Visit) -> list[Component]:
+    """The keyboard's way into the map. The headline is repeated, as it is out of sight here."""
+    grid = visit.question.grid(visit.scenario)
+    cells = typical_cells(grid, visit.result(long_run_work.regimes_work(grid)))
+    buttons = [
+        ActionButton(regime_name(regime), action="select-regime", value={"x": x, "y": y})
+        for regime, (x, y) in cells.items()
+    ]
+    finding = html.Strong(long_run_story.finding(_equilibria(visit.scenario)))
+    return [html.P(finding), _chips(_("Click a cell to make it the scenario, or pick:"), buttons)]
 
 
 def _paper(visit: Visit) -> list[Component]:
@@ -197,7 +175,7 @@ WAVES = ChartSlot(
     className="wide",
     optional=True,
 )
-NEEDS = TextSlot("least-supply", _needs, feed="least-supply", className="card prose needs")
+NEEDS = TextSlot("least-supply", least_supplies, feed="least-supply", className="card prose needs")
 REGIMES = ChartSlot(
     "regimes",
     N_("The long run, as two settings vary"),
@@ -206,6 +184,7 @@ REGIMES = ChartSlot(
     feed="regimes",
     className="regimes",
 )
+REGIME_BUTTONS = TextSlot("regime-buttons", _regime_buttons, feed="regimes", className="picks")
 DETAILS = (
     TableSlot(
         "all-equilibria",
@@ -231,6 +210,7 @@ def _layout() -> Component:
             row((TIPPING, *OUTBREAKS, WAVES), "cards decades"),
             NEEDS.layout(),
             REGIMES.layout(),
+            REGIME_BUTTONS.layout(),
             _toolbar("x", "y"),
             row(DETAILS, "cards details"),
         ],
@@ -243,7 +223,18 @@ PAGE = Page(
     N_("Long run"),
     N_("Where does it settle, and can it tip?"),
     _layout,
-    (HEADLINE, EXAMPLE_BUTTONS, *DIAGRAM, TIPPING, *OUTBREAKS, WAVES, NEEDS, REGIMES, *DETAILS),
+    (
+        HEADLINE,
+        EXAMPLE_BUTTONS,
+        *DIAGRAM,
+        TIPPING,
+        *OUTBREAKS,
+        WAVES,
+        NEEDS,
+        REGIMES,
+        REGIME_BUTTONS,
+        *DETAILS,
+    ),
     ask,
     actions={"finding": show_finding, "select-regime": select_cell},
 )
