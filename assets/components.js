@@ -4,14 +4,16 @@
   const doselim = (window.doselim ??= {});
   const h = React.createElement;
 
-  doselim.Notices = function ({ offline, dismissLabel }) {
+  doselim.Notices = function ({ offline, preparing, dismissLabel }) {
     const notice = doselim.useState((state) => state.notice);
     const silent = doselim.useState((state) => Object.values(state.silent).some(Boolean));
+    const download = doselim.useState((state) => state.progress.download);
     const dismiss = h("button", { type: "button", onClick: () => doselim.update({ notice: "" }) }, dismissLabel);
     return h(
       "div",
       { className: "notices", role: "alert" },
       silent && h("p", { className: "notice" }, offline),
+      download && h("p", { className: "notice" }, preparing, h("progress", { value: download.share, "aria-label": preparing })),
       notice && h("p", { className: "notice" }, h("span", null, notice), dismiss),
     );
   };

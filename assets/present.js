@@ -51,7 +51,7 @@
     );
   }
 
-  function Stage({ panel, usual, words, children }) {
+  function Stage({ panel, share, usual, words, children }) {
     const asked = doselim.useState((state) => state.present);
     const controls = doselim.useState((state) => state.controls);
     const stage = React.useRef(null);
@@ -83,13 +83,14 @@
         h("h1", null, "doselim"),
         h("p", { className: "disclaimer" }, words.disclaimer),
         h(Chooser, { sliders, chosen: shown.map(({ path }) => path), words }),
+        share,
         h("button", { type: "button", onClick: () => present("") }, words.leave),
       ),
     );
   }
 
-  doselim.Presentable = function ({ children: [panel, results, stage], ...props }) {
+  doselim.Presentable = function ({ children: [panel, results, stage, share], ...props }) {
     const presenting = doselim.useState((state) => Boolean(state.present));
-    return presenting ? h(Stage, { panel, ...props }, stage) : h(React.Fragment, null, panel, results);
+    return presenting ? h(Stage, { panel, share, ...props }, stage) : h(React.Fragment, null, panel, results);
   };
 })();

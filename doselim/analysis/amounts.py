@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from doselim.analysis.axes import Axes, with_doses
-from doselim.analysis.points import outcomes_at
+from doselim.analysis.slices import outcomes_in_slices
 from doselim.engine.workers import Effort
 from doselim.i18n import N_, _
 from doselim.model.closed_forms import Floats
@@ -22,7 +20,6 @@ DOSES = replace(
     help=N_("Each way of shipping has this many doses to send."),
     symbol="",
 )
-_POINTS_A_CALL = 32
 
 
 def checked_product(product: Any) -> str:
@@ -51,8 +48,4 @@ class Amounts(Axes):
         return with_doses(self.scenario, self.names[0], values[0])
 
     def outcome(self, name: str, doses: Floats, effort: Effort) -> Floats:
-        def solve(part: Floats) -> Floats:
-            return outcomes_at(self, part[:, None], [name])
-
-        parts = np.array_split(doses, -(-len(doses) // _POINTS_A_CALL))
-        return np.hstack(effort.map(solve, parts)).ravel()
+        return outcomes_in_slices(effort, self, doses[:, None], [name]).ravel()

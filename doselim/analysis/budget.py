@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from doselim.analysis.amounts import countable
 from doselim.analysis.axes import DERIVED_AXES, Axes, doses_of, with_doses
-from doselim.analysis.points import outcomes_at
 from doselim.analysis.simulation import Simulation, or_null, simulate
+from doselim.analysis.slices import outcomes_in_slices
 from doselim.analysis.splits import THOROUGH, best_splits
+from doselim.engine.trajectories import too_many_steps
 from doselim.engine.workers import Arrays, Effort
 from doselim.formatting import count
 from doselim.i18n import N_, _
@@ -34,15 +35,17 @@ ALMOST_NOTHING = 0.01
 """Of the cases with no doses, gained by doubling a budget."""
 SHARES = np.linspace(0, 1, THOROUGH[0])
 _SHARE = "treatment_budget_share"
-_CLIFF_DROP, _CLIFF_STEEPNESS = 0.05, 2
+_CLIFF_DROP = 0.05
 _QUICK = 17, 2, 6
-_CURVE_POINTS = 41
+_CURVE_POINTS = 21
 _AMPLE_DOSES_A_PERSON_YEAR = 100
 _ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
-class Cliff:
+class Loss:
+    """Of the safety margin, from the product whose loss does most harm."""
+
     product: str
     fallen: float
     """The share of cases averted once the margin of that product is lost."""
@@ -80,11 +83,15 @@ class BestSplit:
         return simulate(self.scenario)
 
     @property
-    def cliff(self) -> Cliff | None:
-        if not len(self.found["cliff"]):
-            return None
-        index, *numbers = self.found["cliff"].tolist()
-        return Cliff(list(PRODUCTS)[int(index)], *numbers)
+    def loss(self) -> Loss:
+        index, *numbers = self.found["loss"].tolist()
+        return Loss(list(PRODUCTS)[int(index)], *numbers)
+
+    @property
+    def on_a_cliff(self) -> bool:
+        """Losing the margin of one product costs more than that share of the whole benefit."""
+        best = self.simulation.outcomes["case_reduction"]
+        return best > 0 and best - self.loss.fallen > max(_CLIFF_DROP, self.margin * best)
 
     def cost_for_each(self, what: str) -> float | None:
         """Of a `case` or a `death` averted. None if none is."""
@@ -101,7 +108,7 @@ class BestSplit:
             **{f"{x}_doses": doses_of(self.scenario, x) for x in PRODUCTS},
             **{f"cost_per_{x}_averted": self.cost_for_each(x) for x in ("case", "death")},
             "saturation_budget": or_null(self.found["enough"]),
-            "cliff": self.cliff and _cliff_summary(self.cliff, self.margin),
+            "cliff": _cliff_summary(self.loss, self.margin) if self.on_a_cliff else None,
             "curve": [
                 {"budget": float(x), "case_reduction": or_null(y), _SHARE: or_null(share)}
                 for x, y, share in curve
@@ -109,7 +116,7 @@ class BestSplit:
         }
 
 
-def _cliff_summary(cliff: Cliff, margin: float) -> dict[str, Any]:
+def _cliff_summary(cliff: Loss, margin: float) -> dict[str, Any]:
     return {
         "product": cliff.product,
         "margin": margin,
@@ -142,52 +149,55 @@ def _reduction(scenario: Scenario) -> float:
     return simulate(scenario).outcomes["case_reduction"]
 
 
-def _best(scenario: Scenario, budget: float) -> tuple[float, float]:
-    axes = Axes(scenario, ["budget"])
-    reductions, shares = best_splits(axes, np.array([[budget]]), effort=THOROUGH)
-    return float(reductions[0]), float(shares[0])
+def _best(scenario: Scenario, budget: float, effort: Effort) -> list[float]:
+    """The most that one budget averts, and its split."""
+    return list(_best_of_each(scenario, np.array([budget]), effort, THOROUGH)[1:, 0])
 
 
-def _best_of_each(scenario: Scenario, budgets: Floats, effort: Effort) -> Floats:
+def _best_of_each(
+    scenario: Scenario, budgets: Floats, effort: Effort, search: tuple[int, int, int] = _QUICK
+) -> Floats:
     """Rows of budgets, shares of cases averted and best splits."""
-    axes = Axes(scenario, ["budget"])
-    parts = np.array_split(budgets[:, None], min(len(budgets), max(2, len(budgets) // 10)))
-    found = effort.map(lambda part: best_splits(axes, part, effort=_QUICK), parts)
-    return np.vstack([budgets, np.hstack(found)])
+    axes, solve = Axes(scenario, ["budget"]), partial(outcomes_in_slices, effort)
+    return np.vstack([budgets, best_splits(axes, budgets[:, None], effort=search, solve=solve)])
 
 
 def plan_budget(scenario: Scenario, budget: float, margin: float, effort: Effort) -> Arrays:
     scenario = countable(scenario, *PRODUCTS)
     if math.isnan(_reduction(_split(scenario, 0, 0))):
-        nothing = dict.fromkeys(("share", "enough"), math.nan)
-        return {**nothing, "cliff": np.empty(0), "curve": np.empty((3, 0))}
-    reduction, share = _best(scenario, budget)
-    effort.watch(0.1)
-    cliff = _cliff(scenario, budget, margin, share, reduction)
-    enough, most = _saturation(scenario, effort.part(0.2, 0.65))
-    widest = min(
-        1.5 * np.nanmax([budget, enough, scenario.vaccine.cost]), _largest_budget(scenario)
-    )
-    budgets = np.linspace(0, widest, _CURVE_POINTS)
+        return {"share": math.nan, "enough": math.nan, "curve": np.empty((3, 0))}
+    reduction, share = _best(scenario, budget, effort.part(0, 0.05))
+    if math.isnan(reduction):
+        raise too_many_steps()
+    loss = _loss(scenario, budget, margin, share, effort.part(0.05, 0.1))
+    enough, most = _saturation(scenario, effort.part(0.1, 0.65))
+    budgets = _curve_budgets(scenario, budget, enough)
     curve = _best_of_each(scenario, budgets[budgets != budget], effort.part(0.65, 0.95))
     curve = np.insert(curve, np.searchsorted(curve[0], budget), [budget, reduction, share], axis=1)
+    axes = Axes(scenario, ["budget", _SHARE])
     points = np.column_stack([np.full_like(SHARES, budget), SHARES])
-    by_share = outcomes_at(Axes(scenario, ["budget", _SHARE]), points, ["case_reduction"])[0]
-    found = {"share": share, "cliff": cliff, "curve": curve, "by_share": by_share}
+    (by_share,) = outcomes_in_slices(effort.part(0.95, 1), axes, points, ["case_reduction"])
+    found = {"share": share, "loss": loss, "curve": curve, "by_share": by_share}
     return found | {"enough": enough, "most": max(most, np.nanmax(curve[1]))}
 
 
-def _cliff(scenario: Scenario, budget: float, margin: float, share: float, best: float) -> Floats:
-    """A cliff: losing the margin of one product costs far more than its share of the benefit."""
+def _curve_budgets(scenario: Scenario, budget: float, enough: float) -> Floats:
+    """Half of them lie where the curve still climbs."""
+    largest = np.nanmax([budget, enough, scenario.vaccine.cost])
+    widest = min(1.5 * largest, _largest_budget(scenario))
+    knee = enough if enough > 0 else widest / 2
+    spans = np.linspace(0, knee, _CURVE_POINTS), np.linspace(knee, widest, _CURVE_POINTS)
+    return np.unique(spans)
+
+
+def _loss(scenario: Scenario, budget: float, margin: float, share: float, effort: Effort) -> Floats:
     # Losing a share of the doses is the same as paying more for each one that is left.
     dearer = [scenario.put(f"{x}.cost", scenario.get(f"{x}.cost") / (1 - margin)) for x in PRODUCTS]
     fallen = [_reduction(_split(one, budget, share)) for one in dearer]
-    worst = int(np.argmin(fallen))
-    steep = min(_CLIFF_STEEPNESS * margin, (1 + margin) / 2) * best
-    if not best - fallen[worst] > max(_CLIFF_DROP, steep):
-        return np.empty(0)
+    # A product that is not bought cannot be lost.
+    worst = int(share) if share in (0, 1) else int(np.argmin(fallen))
     extra = budget * (1 - share, share)[worst] * margin / (1 - margin)
-    after_loss, safer = _best(dearer[worst], budget)
+    after_loss, safer = _best(dearer[worst], budget, effort)
     unharmed = _reduction(_split(scenario, budget, safer))
     return np.array([worst, fallen[worst], extra, safer, unharmed, after_loss])
 

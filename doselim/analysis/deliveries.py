@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from doselim.analysis.axes import Axes
-from doselim.analysis.points import outcomes_at
 from doselim.analysis.simulation import Simulation, or_null, simulate
-from doselim.model.closed_forms import Floats
+from doselim.analysis.slices import outcomes_in_slices
+from doselim.engine.workers import Arrays, Effort
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES, Continuous, Fixed, Reactive, Stocked, Stockpile
 
 DELAY_WEEKS = np.arange(13.0)
 ORDER_SETTINGS = "shipments", "threshold", "interval_days", "min_gap_days", "delay_days"
+_OF_PEOPLE, _OF_DOSES = ("cases", "deaths", "case_reduction"), ("used", "expired", "left")
 _NO_TARGET = 200
 """Doses above the total: at a target this far off, a steady supply never slows."""
 
@@ -23,39 +24,29 @@ _NO_TARGET = 200
 class DeliveryComparison:
     product: str
     doses: float
-    simulations: Mapping[str, Simulation] = field(repr=False)
+    scenarios: Mapping[str, Scenario] = field(repr=False)
     """By kind of supply."""
-    delayed: Floats = field(repr=False)
-    """Rows of cases and deaths, with reactive orders that take each of DELAY_WEEKS to arrive."""
-
-    @property
-    def scenarios(self) -> dict[str, Scenario]:
-        return {kind: one.scenario for kind, one in self.simulations.items()}
+    found: Arrays = field(repr=False)
 
     @property
     def best(self) -> str:
         """The kind with the fewest cases."""
-        return min(self.simulations, key=lambda kind: self.simulations[kind].outcomes["cases"])
+        return min(self.scenarios, key=lambda kind: self.outcomes(kind)["cases"])
 
     def outcomes(self, kind: str) -> dict[str, float]:
-        simulation = self.simulations[kind]
-        found, supply = simulation.outcomes, simulation.scenario.get(f"{self.product}.supply")
-        unsent = self.doses - supply.initial - found[f"{self.product}.delivered"]
-        return {
-            **{name: found[name] for name in ("cases", "deaths", "case_reduction")},
-            **{name: found[f"{self.product}.{name}"] for name in ("used", "expired", "left")},
-            # Less than this is the solver's rounding.
-            "never_shipped": unsent if unsent > 1e-6 * self.doses else 0.0,
-        }
+        row = self.found["outcomes"][list(self.scenarios).index(kind)]
+        return dict(zip((*_OF_PEOPLE, *_OF_DOSES, "never_shipped"), row.tolist(), strict=True))
 
     def summary(self) -> dict[str, Any]:
         ways = {
             kind: {name: or_null(value) for name, value in self.outcomes(kind).items()}
-            for kind in self.simulations
+            for kind in self.scenarios
         }
         delays = [
             {"weeks": int(weeks), "cases": or_null(cases), "deaths": or_null(deaths)}
-            for weeks, cases, deaths in zip(DELAY_WEEKS, *self.delayed, strict=True)
+            for weeks, cases, deaths, _orders in zip(
+                DELAY_WEEKS, *self.found["delayed"], strict=True
+            )
         ]
         return {"doses": self.doses, "best": self.best, **ways, "delays": delays}
 
@@ -66,9 +57,9 @@ def usual_orders(scenario: Scenario, product: str) -> dict[str, Any]:
     return {x: getattr(supply, x, Reactive().get(x)) for x in ORDER_SETTINGS}
 
 
-def compare_deliveries(
+def ways_to_ship(
     scenario: Scenario, product: str, doses: float, orders: Mapping[str, Any]
-) -> DeliveryComparison:
+) -> dict[str, Scenario]:
     path = f"{product}.supply"
     steady = scenario.get(path)
     if not isinstance(steady, Continuous):
@@ -79,7 +70,30 @@ def compare_deliveries(
         Reactive(total=doses, **orders),
         steady.put("initial", 0.0).put("max_per_day", doses / scenario.horizon_days),
     ]
-    simulations = {one.kind: simulate(scenario.put(path, one)) for one in supplies}
-    delays = Axes(simulations["reactive"].scenario, [f"{path}.delay_days"])
-    delayed = outcomes_at(delays, 7 * DELAY_WEEKS[:, None], ["cases", "deaths"])
-    return DeliveryComparison(product, doses, simulations, delayed)
+    return {one.kind: scenario.put(path, one) for one in supplies}
+
+
+def _outcomes(run: Simulation, product: str, doses: float) -> list[float]:
+    found, supply = run.outcomes, run.scenario.get(f"{product}.supply")
+    unsent = doses - supply.initial - found[f"{product}.delivered"]
+    return [
+        *(found[name] for name in _OF_PEOPLE),
+        *(found[f"{product}.{name}"] for name in _OF_DOSES),
+        unsent if unsent > 1e-6 * doses else 0.0,  # Less than this is the solver's rounding.
+    ]
+
+
+def ship(product: str, doses: float, ways: Mapping[str, Scenario], effort: Effort) -> Arrays:
+    runs = effort.part(0, 0.4).map(simulate, list(ways.values()))
+    delays = Axes(ways["reactive"], [f"{product}.supply.delay_days"])
+    wanted = "cases", "deaths", f"{product}.shipments"
+    return {
+        "outcomes": np.array([_outcomes(run, product, doses) for run in runs]),
+        "days": runs[0].days,
+        "new_cases": np.array([run.series["new_cases"] for run in runs]),
+        "baseline": runs[0].baseline["new_cases"],
+        "baseline_cases": runs[0].outcomes["baseline_cases"],
+        "delayed": outcomes_in_slices(
+            effort.part(0.4, 1), delays, 7 * DELAY_WEEKS[:, None], wanted
+        ),
+    }

@@ -87,7 +87,7 @@ class _Trials:
         return None
 
 
-def ample_doses(scenario: Scenario, product: str, effort: Effort) -> int:
+def _ample_doses(scenario: Scenario, product: str, effort: Effort) -> int:
     """Well past the amount at which the equations stop responding to more."""
     cases = Amounts(scenario, product).outcome("infections", EVERY_SCALE[::4], effort)
     if np.isnan(cases).all():
@@ -99,7 +99,7 @@ def ample_doses(scenario: Scenario, product: str, effort: Effort) -> int:
 
 def search_elimination_doses(scenario: Scenario, goal: Goal, effort: Effort) -> Arrays:
     trials = _Trials(scenario, goal, effort)
-    ample = ample_doses(scenario, goal.product, effort.part(0, 0))
+    ample = _ample_doses(scenario, goal.product, effort.part(0, 0))
     for doses in (0, *(ample >> rung for rung in reversed(range(_RUNGS)))):
         if trials.meets(doses):
             break

@@ -4,7 +4,7 @@ The outcome jumps where treatment comes to outlast the disease, and often has a 
 vaccine. So the whole range is scanned, and the best few peaks are each narrowed down.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -23,13 +23,14 @@ def best_splits(
     points: Floats,
     share: str = "treatment_budget_share",
     effort: tuple[int, int, int] = (SCAN, PEAKS, HALVINGS),
+    solve: Callable[[Axes, Floats, Sequence[str]], Floats] = outcomes_at,
 ) -> tuple[Floats, Floats]:
     """At each point, the most cases that can be averted and the share that does it."""
     with_share = Axes(axes.scenario, [*axes.names, share])
 
     def reductions(shares: Floats) -> Floats:
         rows = np.column_stack([np.repeat(points, shares.shape[1], axis=0), shares.ravel()])
-        return outcomes_at(with_share, rows, ["case_reduction"]).reshape(shares.shape)
+        return solve(with_share, rows, ["case_reduction"]).reshape(shares.shape)
 
     return _maximise(reductions, len(points), *effort)
 

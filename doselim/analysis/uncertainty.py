@@ -10,6 +10,7 @@ from doselim.analysis.axes import Axes
 from doselim.analysis.outcomes import OUTCOMES
 from doselim.analysis.points import solved_groups
 from doselim.analysis.simulation import or_null
+from doselim.analysis.slices import slices
 from doselim.engine.workers import Arrays, Effort
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
@@ -24,7 +25,7 @@ Ranges = Mapping[str, tuple[float, float]]
 BASE_SAMPLES = 512
 QUANTILES = 0.05, 0.25, 0.5, 0.75, 0.95
 USUAL_SPREAD = 0.2
-_DAYS, _POINTS_A_CALL = 183, 256
+_DAYS = 183
 _OUTCOMES = "case_reduction", "cases", "deaths", *(f"{x}.stockout_day" for x in PRODUCTS)
 _USUAL = {
     "": ("disease.r0", "disease.latent_days", "disease.infectious_days", "disease.death_rate"),
@@ -182,7 +183,7 @@ def _solve(axes: Axes, points: Floats, days: Floats, effort: Effort) -> tuple[Fl
                     curves[i, rows] = solved.run.series(stock)
         return outcomes, curves
 
-    parts = effort.map(solve, np.split(points, len(points) // _POINTS_A_CALL))
+    parts = effort.map(solve, slices(axes, points))
     outcomes, curves = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
     # Leaving such combinations out would bias every figure.
     if len(failed := np.flatnonzero(np.isnan(curves[:2, :, -1]).any(axis=0))):

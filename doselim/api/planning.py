@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 
-from doselim.analysis import deliveries
 from doselim.analysis.amounts import DOSES, checked_product
 from doselim.analysis.budget import USUAL_MARGIN, BestSplit, checked_budget
+from doselim.analysis.deliveries import DeliveryComparison, usual_orders
 from doselim.analysis.doses import Goal
 from doselim.analysis.simulation import or_null
 from doselim.analysis.uncertainty import Uncertainty, checked_ranges, usual_ranges
 from doselim.api.core import results
-from doselim.backend.planning import budget_work, doses_work, uncertainty_work
+from doselim.backend.planning import budget_work, deliveries_work, doses_work, uncertainty_work
 from doselim.i18n import _
 from doselim.model.document import ScenarioSource, load_scenario
 from doselim.model.errors import InputError
@@ -53,16 +53,16 @@ def best_split(scenario: ScenarioSource, budget: float) -> BestSplit:
 
 def compare_deliveries(
     scenario: ScenarioSource, product: str, doses: float | None = None
-) -> deliveries.DeliveryComparison:
+) -> DeliveryComparison:
     """The same doses up front, in fixed shipments, ordered reactively and as a steady supply."""
     scenario, product = load_scenario(scenario), checked_product(product)
     if doses is None:
         doses = scenario.get(f"{product}.supply").planned_doses(scenario.horizon_days)
         if math.isinf(doses):
             raise InputError(_("The supply is unlimited. Say how many doses to ship."), "doses")
-    orders = deliveries.usual_orders(scenario, product)
-    return deliveries.compare_deliveries(
-        scenario, product, DOSES.check(doses, "doses") or 0.0, orders
+    doses = DOSES.check(doses, "doses") or 0.0
+    return deliveries_work(scenario, product, doses, usual_orders(scenario, product)).result(
+        results
     )
 
 

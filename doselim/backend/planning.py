@@ -1,9 +1,12 @@
-"""The planning questions that are slow enough to cache, and to run in the background."""
+"""The planning questions, as work to cache and to run in the background."""
 
+from collections.abc import Mapping
 from dataclasses import astuple
 from functools import partial
+from typing import Any
 
 from doselim.analysis.budget import BestSplit, plan_budget
+from doselim.analysis.deliveries import DeliveryComparison, ship, ways_to_ship
 from doselim.analysis.doses import DoseSearch, Goal, search_doses
 from doselim.analysis.elimination_doses import search_elimination_doses
 from doselim.analysis.uncertainty import Ranges, Uncertainty, sample_uncertainty
@@ -27,6 +30,17 @@ def budget_work(scenario: Scenario, budget: float, margin: float) -> Work[BestSp
         key=key_for(["budget", budget, margin], scenario),
         compute=partial(plan_budget, scenario, budget, margin),
         restore=partial(BestSplit, budget, margin, scenario),
+    )
+
+
+def deliveries_work(
+    scenario: Scenario, product: str, doses: float, orders: Mapping[str, Any]
+) -> Work[DeliveryComparison]:
+    ways = ways_to_ship(scenario, product, doses, orders)
+    return Work(
+        key=key_for(["deliveries", product, doses, dict(orders)], scenario),
+        compute=partial(ship, product, doses, ways),
+        restore=partial(DeliveryComparison, product, doses, ways),
     )
 
 

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from doselim.analysis.simulation import simulate
+from doselim.backend.assembly import assembled
 from doselim.backend.cache import ResultCache
 from doselim.backend.work import ensemble_work
 from doselim.cli.console import ScenarioFile, progress_bar, say, write
@@ -35,12 +36,15 @@ def report(
     workbook: Annotated[Path | None, typer.Option(help=_("Also write a workbook here."))] = None,
 ) -> None:
     scenario = load_scenario(file)
-    comparison = Comparison(simulate(scenario), load_pins(pins) if pins else Pins())
+    pinned = load_pins(pins) if pins else Pins()
+    works = [ensemble_work(one) for one in (scenario, *pinned.scenarios)]
+    run, runs = simulate(scenario), assembled("report", works, lambda found, _watch: found)
     with progress_bar(_("Random runs")) as watch:
-        ensemble = ensemble_work(scenario).result(ResultCache(), Effort(shared_workers(), watch))
-    content = brief(comparison, ensemble)
+        ensembles = runs.result(ResultCache(), Effort(shared_workers(), watch))
+    comparison = Comparison(run, pinned, dict(enumerate(ensembles)))
+    content = brief(comparison)
     if workbook:
-        write(workbook, sheets.workbook(comparison, ensemble), file, pins)
+        write(workbook, sheets.workbook(comparison), file, pins)
     if output is None and sys.stdout.isatty():
         # Nobody wants pages of HTML in a terminal.
         names = (Path(f"{file.stem}-brief{f'-{n}' * (n > 1)}.html") for n in count(1))

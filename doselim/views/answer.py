@@ -29,6 +29,8 @@ class Answer:
     charts: Sequence[Chart] = ()
     """The first is the one that goes with the finding."""
     table: Table | None = None
+    inputs: Sequence[tuple[str, str]] = ()
+    """Names and values of what it assumes beyond the scenario, for readers of the brief."""
 
 
 def sentences(*parts: str) -> str:

@@ -3,11 +3,13 @@
 import base64
 import json
 import re
+import tomllib
+from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from doselim.analysis.ensemble import Ensemble
+from doselim.engine.workers import Watcher, unwatched
 from doselim.files.exports import file_stem, printable, scenario_file
 from doselim.formatting import count
 from doselim.i18n import N_, _, language
@@ -28,27 +30,27 @@ CREDIT = N_(
     "“Dose-limited interventions in an epidemiological model”."
 )
 _LIMITS = (
-    N_(
-        "It explores scenarios and does not forecast. Its default settings describe no real disease."
-    ),
+    N_("It explores scenarios and does not forecast. Its defaults describe no real disease."),
     N_("Everyone mixes evenly: there are no ages, places, seasons or changes in behaviour."),
     N_("No infection comes in from outside, so elimination lasts only while that holds."),
     N_("The equations count fractions of people, and can rebound where a real outbreak would end."),
     N_("Doses expire at a steady rate, not on a date. Costs are the price of doses alone."),
-    N_(
-        "The interval on the chance of elimination covers the random runs, not doubt about the settings."
-    ),
+    N_("The interval on a chance of elimination covers luck alone, not doubt about the settings."),
 )
-_WIDE, _HALF = (7.2, 2.7), (3.55, 2.7)
+_WIDE, _HALF, _LOW = (7.2, 3.0), (3.55, 3.0), (7.2, 2.2)
 _LONGEST_PRINTED_SCENARIO = 1200
 _EMBEDDED = re.compile(rb'<script type="application/json" id="doselim">(.*?)</script>', re.DOTALL)
 
 
 def version() -> str:
+    """A checkout need not be installed, and so states its own."""
+    project = Path(__file__).parents[2] / "pyproject.toml"
     try:
         return metadata.version("doselim")
     except metadata.PackageNotFoundError:
-        return _("unknown")
+        if not project.is_file():
+            return _("(version unknown)")
+        return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
 
 
 def _data_address(kind: str, content: bytes) -> str:
@@ -60,11 +62,14 @@ def _figure(title: str, chart: Chart, size: tuple[float, float]) -> dict[str, An
     return {"title": title, "caption": plain(chart.caption), "source": source}
 
 
-def brief(comparison: Comparison, ensemble: Ensemble | None, plan: Answer | None = None) -> str:
-    """Without an ensemble, it leaves out what needs random runs."""
+def brief(
+    comparison: Comparison, answers: Sequence[Answer] = (), watch: Watcher = unwatched
+) -> str:
+    """What needs random runs is left out where they have not been made."""
     import jinja2
 
     run, pins, scenario = comparison.current, comparison.pinned, comparison.current.scenario
+    ensemble = comparison.ensembles.get(0)
     tiles = [key_figures.cases_averted(run), key_figures.deaths_averted(run)]
     tiles += [*([key_figures.chance(ensemble)] if ensemble else []), key_figures.reproduction(run)]
     cases, stocks = (
@@ -72,6 +77,7 @@ def brief(comparison: Comparison, ensemble: Ensemble | None, plan: Answer | None
     )
     pair = [_figure(_("Doses in stock"), stocks, _HALF if ensemble else _WIDE)]
     notes = headline.notes(run)
+    watch(0.4)
     if ensemble:
         fan = chance_charts.fan(run, ensemble)
         pair.append(_figure(_("How chance changes the course"), fan, _HALF))
@@ -79,6 +85,7 @@ def brief(comparison: Comparison, ensemble: Ensemble | None, plan: Answer | None
         notes.append(
             _("The chance of elimination is left out: its random runs take too long here.")
         )
+    watch(0.6)
     document = to_short_document(scenario)
     printed = json.dumps(document, ensure_ascii=False)
     made = _("Made with doselim {version}. Random seed: {seed}. Random runs: {runs}.")
@@ -99,8 +106,7 @@ def brief(comparison: Comparison, ensemble: Ensemble | None, plan: Answer | None
         main=_figure(_("New cases a day, against no doses"), cases, _WIDE),
         pair=pair,
         notes=[plain(note) for note in notes],
-        plan=plan,
-        plan_figures=[_figure(x.title, x, (7.2, 2.3)) for x in (plan.charts[:1] if plan else ())],
+        plans=[(x, [_figure(one.title, one, _LOW) for one in x.charts[:1]]) for x in answers],
         tables=[outcomes_table(comparison), settings_table(comparison)] if pins else [],
         assumptions=assumptions(scenario).values(),
         limits=[_(limit) for limit in _LIMITS],
@@ -115,7 +121,7 @@ def brief(comparison: Comparison, ensemble: Ensemble | None, plan: Answer | None
 def _words() -> dict[str, str]:
     return {
         "kind": _("doselim brief. It explores a scenario; it does not forecast."),
-        "plan": _("The plan"),
+        "plan": _("A planning question"),
         "comparison": _("Comparison"),
         "assumptions": _("Assumptions"),
         "limits": _("Limits of the model"),

@@ -1,27 +1,32 @@
 """Pinned scenarios beside the current one: their outcomes, and the settings that differ."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
+from doselim.analysis.ensemble import Ensemble
 from doselim.analysis.simulation import Simulation, simulate
 from doselim.files.exports import Columns, printable
 from doselim.files.pins import Pins, distinct_names
 from doselim.formatting import count, exact, fixed, percent
-from doselim.i18n import _
+from doselim.i18n import _, ngettext
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.supply import Stocked
 from doselim.views.assumptions import assumptions, in_file_order
 from doselim.views.figure import Table
 from doselim.views.measures import MEASURES
+from doselim.views.supply_story import supply_story
+from doselim.views.wording import plural_count
 
+_CHANCE = "extinction_probability"
 _OUTCOMES = (
     "cases",
     "deaths",
     "case_reduction",
+    _CHANCE,
     "peak_symptomatic",
     *(f"{x}.{name}" for x in PRODUCTS for name in ("used", "expired", "stockout_day")),
     "cost",
@@ -41,6 +46,8 @@ class Entry(NamedTuple):
 class Comparison:
     current: Simulation
     pins: Pins
+    ensembles: Mapping[int, Ensemble] = field(default_factory=dict)
+    """By position among the entries, for those whose random runs have been made."""
 
     @cached_property
     def entries(self) -> list[Entry]:
@@ -71,7 +78,10 @@ def signed(value: float, show: Callable[[float], str] = count) -> str:
     return text if text == show(0) else ("+" if value > 0 else "−") + text
 
 
-def _value(simulation: Simulation, outcome: str) -> float:
+def _value(comparison: Comparison, index: int, outcome: str) -> float:
+    simulation, ensemble = comparison.entries[index].simulation, comparison.ensembles.get(index)
+    if outcome == _CHANCE:
+        return ensemble.summary()[_CHANCE] if ensemble else math.nan
     if outcome != "cost":
         return simulation.outcomes[outcome]
     total = 0.0
@@ -90,46 +100,75 @@ def _differences(value: float, reference: float) -> tuple[float, float]:
     return absolute, absolute / abs(reference) if abs(reference) > _ROUNDING else math.nan
 
 
-def _cell(outcome: str, value: float, reference: float | None) -> str:
-    """The value, and on a second line how it differs."""
+def _shown(comparison: Comparison, index: int, outcome: str, value: float) -> str:
+    if outcome.endswith("stockout_day"):
+        return supply_story(comparison.entries[index].simulation, outcome.partition(".")[0]).brief
+    if outcome == _CHANCE:
+        if not (ensemble := comparison.ensembles.get(index)):
+            return "–"
+        low, high = map(percent, ensemble.summary()["extinction_interval"])
+        chance = _("{share} ({low} to {high})").format(share=percent(value), low=low, high=high)
+        return f"≈ {chance}" if ensemble.method == "hybrid" else chance
     if math.isnan(value):
-        return _(MEASURES[outcome].blank) or "–"
-    is_share = outcome == "case_reduction"
-    shown = percent(value if abs(value) > _ROUNDING else 0) if is_share else count(value)
-    if reference is None or math.isnan(reference):
-        return shown
+        return _(MEASURES[outcome].blank)
+    return MEASURES[outcome].show(value) if outcome == "case_reduction" else count(value)
+
+
+def _change(outcome: str, value: float, reference: float) -> str:
     absolute, relative = _differences(value, reference)
-    if abs(absolute) <= _ROUNDING:
-        change = _("same")
-    elif is_share:
-        change = _("{count} points").format(count=signed(100 * absolute, lambda x: fixed(x, 1)))
-    elif math.isnan(relative) or outcome.endswith("_day"):
-        change = signed(absolute)
-    else:
-        size = percent if abs(relative) < 0.99 else lambda x: percent(round(x, 2))
-        change = f"{signed(absolute)} ({signed(relative, size)})"
-    return f"{shown}\n{change}"
+    if math.isnan(absolute):
+        return ""
+    if outcome in ("case_reduction", _CHANCE):
+        points = signed(100 * absolute, lambda x: fixed(x, 1))
+        return _("{count} points").format(count=points) if abs(absolute) >= 5e-4 else _("same")
+    if count(value) == count(reference):
+        return _("same")
+    if min(value, reference) >= 10:
+        # A reader who subtracts the whole numbers on show must get this one.
+        absolute = round(value) - round(reference)
+    if outcome.endswith("_day"):
+        days = ngettext("{count} day", "{count} days", plural_count(abs(float(absolute))))
+        return days.format(count=signed(absolute))
+    if math.isnan(relative) or count(reference) == count(0) or abs(relative) < 0.001:
+        return signed(absolute)
+    size = percent if abs(relative) < 0.99 else lambda x: percent(round(x, 2))
+    return f"{signed(absolute)} ({signed(relative, size)})"
 
 
 def outcomes_table(comparison: Comparison) -> Table:
-    entries, reference = comparison.entries, comparison.reference
+    """A cell holds a value, and on a second line how it differs from the reference."""
+    entries = comparison.entries
+    reference = next(i for i, one in enumerate(entries) if one is comparison.reference)
     rows, records = [[_("Outcome"), *(one.name for one in entries)]], []
     for outcome in _OUTCOMES:
-        base = _value(reference.simulation, outcome)
-        values = [_value(one.simulation, outcome) for one in entries]
-        pairs = list(zip(entries, values, strict=True))
-        records += [(one.name, outcome, x, *_differences(x, base)) for one, x in pairs]
-        if "." in outcome and not any(x > 0 for x in values):
-            continue
-        label = _("Cost of doses supplied") if outcome == "cost" else MEASURES[outcome].title
-        cells = (_cell(outcome, x, None if one is reference else base) for one, x in pairs)
-        rows.append([label, *cells])
-    caption = _("Differences are from “{name}”. There is no percentage of zero.")
-    if len({one.simulation.scenario.horizon_days for one in entries}) > 1:
-        caption += " " + _("The periods differ, so the totals are not like for like.")
+        values = [_value(comparison, i, outcome) for i in range(len(entries))]
+        base, cells = values[reference], []
+        for i, value in enumerate(values):
+            records.append((entries[i].name, outcome, value, *_differences(value, base)))
+            change = _change(outcome, value, base) if i != reference else ""
+            cells.append(f"{_shown(comparison, i, outcome, value)}\n{change}".strip())
+        if "." not in outcome or any(x > 0 for x in values):
+            label = _("Cost of doses supplied") if outcome == "cost" else MEASURES[outcome].title
+            rows.append([label, *cells])
     names = "scenario", "outcome", "value", "difference", "relative_difference"
     columns = dict(zip(names, zip(*records, strict=True), strict=True))
-    return Table(rows, caption.format(name=reference.name), columns)
+    return Table(rows, _caption(comparison), columns)
+
+
+def _caption(comparison: Comparison) -> str:
+    entries, ensembles = comparison.entries, comparison.ensembles.values()
+    said = [_("Differences are from “{name}”.").format(name=comparison.reference.name)]
+    if count(comparison.reference.simulation.outcomes["deaths"]) == count(0):
+        said.append(_("It has no deaths, so those differences have no percentage."))
+    if ensembles:
+        said.append(_("Each chance of elimination comes with its 95% interval."))
+    if any(one.method == "hybrid" for one in ensembles):
+        said.append(_("≈ marks the hybrid method, an approximation."))
+    if len(ensembles) < len(entries):
+        said.append(_("A dash stands for random runs that have not been made."))
+    if len({one.simulation.scenario.horizon_days for one in entries}) > 1:
+        said.append(_("The periods differ, so the totals are not like for like."))
+    return " ".join(said)
 
 
 def _inputs(scenarios: list[Scenario]) -> dict[str, list[Any]]:

@@ -1,16 +1,15 @@
 """Changing a finished chart: pinned scenarios on top of it, or larger for a projector."""
 
 import html
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from doselim.analysis.simulation import Simulation
 from doselim.files.exports import Columns
 from doselim.views.comparison import Entry
-from doselim.views.figure import Chart, Json
+from doselim.views.figure import COMPACT_LEGEND, NO_HOVER, Chart, Json
 from doselim.views.palette import SERIES
 
 _DASHES = "solid", "dashdot", "dot", "longdash"
@@ -21,6 +20,17 @@ _PROJECTOR = 1.6
 def style_of(index: int) -> tuple[str, str]:
     """A colour and a dash, so that lines differ in grey print too."""
     return SERIES[index], _DASHES[index % len(_DASHES)]
+
+
+def flowing_legend(traces: list[Json], layout: Json) -> tuple[list[Json], Json]:
+    """Plotly wraps groups like words, but gives plain entries columns as wide as the widest."""
+    grouped = [trace | {"legendgroup": str(i)} for i, trace in enumerate(traces)]
+    return grouped, layout | {"legend": COMPACT_LEGEND | {"traceorder": "grouped"}}
+
+
+def _outlines(chart: Chart) -> list[Json]:
+    filled = (trace for trace in chart.traces if trace.get("fill") == "tozeroy")
+    return [{k: v for k, v in trace.items() if not k.startswith("fill")} for trace in filled]
 
 
 def _label(name: str) -> str:
@@ -40,13 +50,16 @@ def with_pins(
     traces, layout, drawn = list(chart.traces), dict(chart.layout), set()
     for index, (name, simulation) in enumerate(pins):
         own, (colour, dash) = draw(simulation), style_of(index)
-        for trace in (x for x in own.traces if x.get("fill") == "tozeroy"):
+        for trace in _outlines(own):
             look = {"name": _label(name), "line": {"color": colour, "width": 2, "dash": dash}}
-            traces.append({k: v for k, v in trace.items() if not k.startswith("fill")} | look)
+            traces.append(trace | look)
             panel = "yaxis2" if trace.get("yaxis") == "y2" else "yaxis"
             drawn.add(panel)
             for axis in ("xaxis", panel):
                 layout[axis] = _wider(layout[axis], own.layout[axis])
+    # Drawn again on top, or a pin that has just been made would hide it.
+    traces += [trace | {"showlegend": False, **NO_HOVER} for trace in _outlines(chart)]
+    traces, layout = flowing_legend(traces, layout)
     # Words across an empty panel would now lie across a pin's curve.
     layout["annotations"] = [
         note
@@ -70,19 +83,19 @@ def _wider(ours: Json, theirs: Json) -> Json:
 def _side_by_side(ours: Columns, others: Sequence[tuple[str, Columns]]) -> Columns:
     """On every day that any of them has. A cell is empty where that one has no such day."""
     tables = [("", ours), *((f"{name}: ", columns) for name, columns in others)]
-    days = np.unique(np.concatenate([list(columns["day"]) for _prefix, columns in tables]))
+    days = sorted({day for _prefix, columns in tables for day in columns["day"]})
     joined = {"day": days}
     for prefix, columns in tables:
-        rows = np.searchsorted(days, list(columns["day"]))
         for name in (x for x in columns if x != "day"):
-            joined[prefix + name] = np.full(len(days), np.nan)
-            joined[prefix + name][rows] = list(columns[name])
+            by_day = dict(zip(columns["day"], columns[name], strict=True))
+            joined[prefix + name] = [by_day.get(day, math.nan) for day in days]
     return joined
 
 
 def enlarged(chart: Chart) -> Chart:
     figure = _scaled(chart.figure())
-    return replace(chart, traces=figure["data"], layout=figure["layout"])
+    # The figure already holds the dates for its tooltips.
+    return replace(chart, traces=figure["data"], layout=figure["layout"], start=None)
 
 
 def _scaled(node: Any, key: str = "") -> Any:

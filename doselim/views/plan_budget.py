@@ -5,27 +5,30 @@ import math
 import numpy as np
 
 from doselim.analysis.axes import doses_of, with_doses
-from doselim.analysis.budget import ALMOST_NOTHING, SHARES, BestSplit, Cliff
+from doselim.analysis.budget import ALMOST_NOTHING, SHARES, BestSplit
 from doselim.analysis.simulation import simulate
-from doselim.formatting import count, exact_percent, percent, significant
-from doselim.i18n import _
+from doselim.formatting import count, exact_percent, fixed, percent, significant
+from doselim.i18n import N_, _
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
-from doselim.model.supply import Stocked
+from doselim.model.supply import MOST_DOSES
 from doselim.views.answer import Answer, Offer, dot, sentences, share_axis
 from doselim.views.figure import NO_HOVER, Chart, axis, line
 from doselim.views.headline import NEGLIGIBLE_SHARE
 from doselim.views.key_figures import KeyFigure
 from doselim.views.palette import COLOURS
-from doselim.views.plan_doses import UNLIMITED_NOTE, doses_phrase
+from doselim.views.plan_doses import doses_phrase, supply_note
 from doselim.views.wording import period
 
+_COVER = N_("Doses to cover that loss cost {cost} more.")
 _WORTH_MOVING = 0.02
 """A safer split is offered if it averts this much more after the loss."""
 
 
 def money(amount: float) -> str:
-    return count(amount) if amount >= 100 else significant(amount)
+    if amount >= 100:
+        return count(amount)
+    return fixed(amount, 2) if amount >= 0.1 else significant(amount, 2)
 
 
 def budget_answer(split: BestSplit) -> Answer:
@@ -51,21 +54,19 @@ def budget_answer(split: BestSplit) -> Answer:
         averted=percent(reduction),
         period=period(chosen.horizon_days),
     )
-    detail, offers = "", []
+    detail, warning, offers = "", "", []
     if reduction >= NEGLIGIBLE_SHARE:
-        bought = {x: doses_phrase(x, doses_of(chosen, x)) for x in PRODUCTS}
-        detail = _("It buys {vaccine} and {treatment}.").format(**bought)
+        detail = sentences(_purchase(chosen), "" if split.on_a_cliff else _mild_loss(split))
         offers.append(Offer(_("Use this split"), chosen))
-    if not all(isinstance(split.asked.get(f"{x}.supply"), Stocked) for x in PRODUCTS):
-        detail = sentences(detail, _(UNLIMITED_NOTE))
-    warning = ""
-    if cliff := split.cliff:
-        warning = _cliff_warning(split, cliff)
-        if _has_safer_split(cliff):
-            safer = _in_whole_doses(split.split(cliff.safer_share))
+    detail = sentences(detail, supply_note(split.asked, *PRODUCTS))
+    if split.on_a_cliff:
+        warning, loss = _cliff_warning(split), split.loss
+        if _has_safer_split(split):
+            safer = _in_whole_doses(split.split(loss.safer_share))
             offers.append(Offer(_("Use the safer split"), safer))
-        more = math.ceil(doses_of(split.scenario, cliff.product) / (1 - split.margin))
-        offers.append(Offer(_("Buy the margin"), with_doses(chosen, cliff.product, float(more))))
+        more = math.ceil(doses_of(split.scenario, loss.product) / (1 - split.margin))
+        covered = with_doses(chosen, loss.product, float(min(more, MOST_DOSES)))
+        offers.append(Offer(_("Buy the margin"), covered))
     charts = [_budget_chart(split), _split_chart(split)]
     return Answer(finding, detail, warning, offers, _figures(split), charts)
 
@@ -79,29 +80,50 @@ def _in_whole_doses(scenario: Scenario) -> Scenario:
     return whole if percent(before) == percent(after) else scenario
 
 
-def _has_safer_split(cliff: Cliff) -> bool:
-    return cliff.safer_fallen - cliff.fallen > _WORTH_MOVING
+def _purchase(scenario: Scenario) -> str:
+    bought = {x: doses_phrase(x, doses) for x in PRODUCTS if (doses := doses_of(scenario, x))}
+    if len(bought) == len(PRODUCTS):
+        return _("It buys {vaccine} and {treatment}.").format(**bought)
+    return _("It buys {doses}.").format(doses="".join(bought.values()))
 
 
-def _cliff_warning(split: BestSplit, cliff: Cliff) -> str:
-    if cliff.product == "vaccine":
+def _has_safer_split(split: BestSplit) -> bool:
+    return split.on_a_cliff and split.loss.safer_fallen - split.loss.fallen > _WORTH_MOVING
+
+
+def _loss_words(split: BestSplit) -> dict[str, str]:
+    loss = split.loss
+    return {
+        "margin": exact_percent(split.margin),
+        "fallen": percent(loss.fallen),
+        "cost": money(loss.extra_cost),
+        "share": percent(loss.safer_share),
+        "safer": percent(loss.safer_reduction),
+        "after": percent(loss.safer_fallen),
+    }
+
+
+def _mild_loss(split: BestSplit) -> str:
+    if split.loss.product == "vaccine":
+        sentence = _("With {margin} of the vaccine lost, it averts {fallen}.")
+    else:
+        sentence = _("With {margin} of the treatment lost, it averts {fallen}.")
+    return sentences(sentence, _(_COVER)).format(**_loss_words(split))
+
+
+def _cliff_warning(split: BestSplit) -> str:
+    if split.loss.product == "vaccine":
         loss = _(
-            "This is the edge of a cliff: lose {margin} of the vaccine, and the share averted falls to {fallen}."
+            "This is the edge of a cliff: lose {margin} of the vaccine, "
+            "and the share averted falls to {fallen}."
         )
     else:
         loss = _(
-            "This is the edge of a cliff: lose {margin} of the treatment, and the share averted falls to {fallen}."
+            "This is the edge of a cliff: lose {margin} of the treatment, "
+            "and the share averted falls to {fallen}."
         )
-    safer = _("Or spend {share} on treatment: that averts {safer}, or {after} after the loss.")
-    parts = loss, _("Doses to cover that loss cost {cost} more."), safer * _has_safer_split(cliff)
-    return sentences(*parts).format(
-        margin=exact_percent(split.margin),
-        fallen=percent(cliff.fallen),
-        cost=money(cliff.extra_cost),
-        share=percent(cliff.safer_share),
-        safer=percent(cliff.safer_reduction),
-        after=percent(cliff.safer_fallen),
-    )
+    safer = _("Or spend {share} on treatment: that averts {safer}, and {after} after the loss.")
+    return sentences(loss, _(_COVER), safer * _has_safer_split(split)).format(**_loss_words(split))
 
 
 def _figures(split: BestSplit) -> list[KeyFigure]:
@@ -118,7 +140,7 @@ def _figures(split: BestSplit) -> list[KeyFigure]:
     enough, label = float(split.found["enough"]), _("More money buys almost nothing past")
     if math.isnan(enough):
         return [*figures, KeyFigure(label, "–", _("no such point in the budgets tried"))]
-    detail = _("doubling then averts under {share} more").format(
+    detail = _("doubling it averts under {share} more of the cases").format(
         share=exact_percent(ALMOST_NOTHING)
     )
     value = _("about {amount}").format(amount=significant(enough, 2)) if enough else count(0)
@@ -155,8 +177,9 @@ def _split_chart(split: BestSplit) -> Chart:
         line(SHARES, reductions, name, COLOURS["treatment"], number=".1%", showlegend=False),
         dot(split.share, split.simulation.outcomes["case_reduction"], _("Best split")),
     ]
-    if (cliff := split.cliff) and _has_safer_split(cliff):
-        traces.append(dot(cliff.safer_share, cliff.safer_reduction, _("Safer split"), "diamond"))
+    if _has_safer_split(split):
+        loss = split.loss
+        traces.append(dot(loss.safer_share, loss.safer_reduction, _("Safer split"), "diamond"))
     layout = {
         "xaxis": axis(_("Treatment's share of the budget"), 0, 1, tickformat=".0%"),
         "yaxis": share_axis(name, np.nanmin(reductions)),

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from doselim.analysis.deliveries import DELAY_WEEKS, DeliveryComparison
+from doselim.analysis.deliveries import DELAY_WEEKS, ORDER_SETTINGS, DeliveryComparison
 from doselim.formatting import count
 from doselim.i18n import N_, _
 from doselim.model.closed_forms import Floats
 from doselim.views.answer import Answer, Offer, sentences
+from doselim.views.assumptions import assumptions
 from doselim.views.comparison import signed
 from doselim.views.figure import Chart, Table, amount_axis, array, axis, day_axis, line, round_up
 from doselim.views.headline import NEGLIGIBLE_SHARE
-from doselim.views.overlay import style_of
+from doselim.views.overlay import flowing_legend, style_of
 from doselim.views.palette import COLOURS
 from doselim.views.plan_doses import doses_phrase
 from doselim.views.wording import period
@@ -30,12 +31,12 @@ _WAYS = {
         N_("Sending {doses} as a steady supply gives the fewest cases."),
     ),
 }
-_ROWS = {
+_COLUMNS = {
     "cases": N_("Cases"),
     "deaths": N_("Deaths"),
     "used": N_("Doses given"),
     "expired": N_("Doses expired"),
-    "left": N_("Doses left in stock"),
+    "left": N_("Doses left"),
     "never_shipped": N_("Doses never shipped"),
 }
 
@@ -43,44 +44,50 @@ _ROWS = {
 def deliveries_answer(comparison: DeliveryComparison) -> Answer:
     if not comparison.doses:
         return Answer(_("There are no doses to ship. Set how many, above."))
-    best, runs = comparison.best, comparison.simulations
-    cases = sorted(one.outcomes["cases"] for one in runs.values())
-    negligible = max(NEGLIGIBLE_SHARE * runs[best].outcomes["baseline_cases"], 0.5)
-    words = {
-        "doses": doses_phrase(comparison.product, comparison.doses),
-        "period": period(runs[best].scenario.horizon_days),
-        **{name: count(cases[i]) for name, i in (("best", 0), ("next", 1), ("worst", -1))},
-    }
-    if cases[-1] - cases[0] <= negligible:
+    scenarios = comparison.scenarios
+    cases = {kind: comparison.outcomes(kind)["cases"] for kind in scenarios}
+    best, second, *_rest, worst = ranked = sorted(cases, key=cases.__getitem__)
+    negligible = max(NEGLIGIBLE_SHARE * float(comparison.found["baseline_cases"]), 0.5)
+    if cases[worst] - cases[best] <= negligible:
         finding, detail = _("How you ship {doses} makes almost no difference to the cases."), ""
+    elif cases[second] - cases[best] <= negligible:
+        finding = _("For {doses}, “{way}” and “{other}” do about equally well.")
+        detail = _("Cases in {period}: {best} at best, and {worst} at worst.")
     else:
         finding = _(_WAYS[best][1])
         detail = _(
             "Cases in {period}: {best}, against {next} the next best way and {worst} the worst."
         )
-    offers = [
-        Offer(_("Use: {way}").format(way=_(_WAYS[kind][0])), runs[kind].scenario)
-        for kind in sorted(runs, key=lambda kind: kind != best)
-    ]
+    words = {
+        "doses": doses_phrase(comparison.product, comparison.doses),
+        "period": period(scenarios[best].horizon_days),
+        "way": _(_WAYS[best][0]),
+        "other": _(_WAYS[second][0]),
+        "best": count(cases[best]),
+        "next": count(cases[second]),
+        "worst": count(cases[worst]),
+    }
+    assumed = assumptions(scenarios["reactive"])
+    orders = [assumed[f"{comparison.product}.supply.{x}"] for x in ORDER_SETTINGS]
     return Answer(
         finding.format(**words),
         sentences(detail.format(**words), _delay_cost(comparison)),
-        offers=offers,
+        offers=[Offer(_("Use: {way}").format(way=_(_WAYS[x][0])), scenarios[x]) for x in ranked],
         charts=[_courses(comparison), _delays(comparison)],
         table=_table(comparison),
+        inputs=[(one.label, one.with_unit) for one in orders],
     )
 
 
 def _added(comparison: DeliveryComparison) -> Floats:
     """Cases and deaths on top of those with no delay, less the solver's rounding."""
-    added = comparison.delayed - comparison.delayed[:, :1]
-    return np.where(np.abs(added) <= 1e-5 * comparison.delayed[:, :1], 0, added)
+    delayed = comparison.found["delayed"][:2]
+    added = delayed - delayed[:, :1]
+    return np.where(np.abs(added) <= 1e-5 * delayed[:, :1], 0, added)
 
 
 def _delay_cost(comparison: DeliveryComparison) -> str:
-    reactive = comparison.simulations["reactive"]
-    supply = reactive.scenario.get(f"{comparison.product}.supply")
-    if reactive.series["new_cases"].max() < supply.threshold and not _added(comparison).any():
+    if not comparison.found["delayed"][2, 0]:
         return _("New cases never reach the level for an order, so none is placed.")
     cases = _added(comparison)[0, 1]
     if cases >= 0.5:
@@ -94,31 +101,34 @@ def _delay_cost(comparison: DeliveryComparison) -> str:
 
 def _table(comparison: DeliveryComparison) -> Table:
     found = {kind: comparison.outcomes(kind) for kind in _WAYS}
-    rows = [[_("Outcome"), *(_(label) for label, _finding in _WAYS.values())]]
-    rows += [[_(label), *(count(x[name]) for x in found.values())] for name, label in _ROWS.items()]
-    columns = {
-        "outcome": list(_ROWS),
-        **{kind: [x[name] for name in _ROWS] for kind, x in found.items()},
-    }
-    return Table(rows, "", columns)
+    rows = [[_("Way of shipping"), *map(_, _COLUMNS.values())]]
+    rows += [
+        [_(_WAYS[kind][0]), *(count(x[name]) for name in _COLUMNS)] for kind, x in found.items()
+    ]
+    columns = {name: [x[name] for x in found.values()] for name in _COLUMNS}
+    return Table(rows, "", {"supply": list(found), **columns})
 
 
 def _courses(comparison: DeliveryComparison) -> Chart:
-    first = comparison.simulations["stockpile"]
-    curves = {kind: one.series["new_cases"] for kind, one in comparison.simulations.items()}
-    baseline, dashed = first.baseline["new_cases"], {"dash": "dash", "width": 1.5}
-    traces = [line(first.days, baseline, _("No doses"), COLOURS["baseline"], stroke=dashed)]
+    days, baseline = comparison.found["days"], comparison.found["baseline"]
+    curves = dict(zip(comparison.scenarios, comparison.found["new_cases"], strict=True))
+    start, dashed = comparison.scenarios["stockpile"].start_date, {"dash": "dash", "width": 1.5}
+    traces = [line(days, baseline, _("No doses"), COLOURS["baseline"], stroke=dashed)]
     for i, (kind, curve) in enumerate(curves.items()):
         colour, dash = style_of(i)
-        traces.append(line(first.days, curve, _(_WAYS[kind][0]), colour, stroke={"dash": dash}))
+        traces.append(line(days, curve, _(_WAYS[kind][0]), colour, stroke={"dash": dash}))
     highest = max(curve.max() for curve in (baseline, *curves.values()))
     layout = {
-        "xaxis": day_axis(first.days[-1]),
+        "xaxis": day_axis(days[-1], start),
         "yaxis": amount_axis(_("New cases a day"), highest),
     }
-    columns = {"day": first.days, "baseline": baseline, **curves}
-    caption = _("From the equations. The other product stays as it is in the scenario.")
-    return Chart(traces, layout, caption, lambda: columns, _("New cases a day, by way of shipping"))
+    columns = {"day": days, "baseline": baseline, **curves}
+    caption = _("Cases in all: {cases} at best, against {baseline} with no doses.").format(
+        cases=count(comparison.outcomes(comparison.best)["cases"]),
+        baseline=count(float(comparison.found["baseline_cases"])),
+    )
+    title = _("New cases a day, by way of shipping")
+    return Chart(*flowing_legend(traces, layout), caption, lambda: columns, title, start)
 
 
 def _delays(comparison: DeliveryComparison) -> Chart:
@@ -153,9 +163,12 @@ def _delays(comparison: DeliveryComparison) -> Chart:
     caption = _("Each week changes cases by {cases} and deaths by {deaths}, on average.").format(
         cases=signed(weekly[0].mean()), deaths=signed(weekly[1].mean())
     )
+    delayed = comparison.found["delayed"]
+    if (weekly[0] < 0).any() and np.ptp(delayed[2]):
+        caption = sentences(caption, _("Delay also changes how many orders arrive in the period."))
     columns = {
         "delay_weeks": DELAY_WEEKS,
-        **dict(zip(("cases", "deaths"), comparison.delayed, strict=True)),
+        **dict(zip(("cases", "deaths", "shipments"), delayed, strict=True)),
         "extra_cases": cases,
         "extra_deaths": deaths,
     }

@@ -9,6 +9,7 @@ from doselim.analysis.ensemble import wilson_interval
 from doselim.files.exports import Columns
 from doselim.formatting import count, exact_percent, percent
 from doselim.i18n import N_, _, ngettext
+from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES, Stocked, Stockpile
 from doselim.views.answer import Answer, Offer, dot, sentences, share_axis
 from doselim.views.figure import NO_HOVER, Chart, Json, axis, band, line, round_up
@@ -16,7 +17,8 @@ from doselim.views.palette import COLOURS, tint
 from doselim.views.wording import HYBRID_NOTE, interval, period, plural_count
 
 DOSE_AXES = {"vaccine": N_("Vaccine doses"), "treatment": N_("Treatment doses")}
-UNLIMITED_NOTE = N_("An unlimited supply has no amount, so a stockpile takes its place here.")
+_PATTERN_NOTE = N_("The doses follow the scenario's pattern of supply.")
+_UNLIMITED_NOTE = N_("An unlimited supply has no amount, so a stockpile takes its place here.")
 
 
 def doses_phrase(product: str, doses: float) -> str:
@@ -30,7 +32,7 @@ def doses_phrase(product: str, doses: float) -> str:
 def doses_answer(search: DoseSearch) -> Answer:
     if math.isnan(search.answer):
         return Answer(_("There are no cases to avert, even with no doses."))
-    goal, doses = search.goal, math.ceil(search.answer)
+    goal, doses = search.goal, float(math.ceil(search.answer))
     words = {
         "doses": doses_phrase(goal.product, doses),
         "goal": exact_percent(goal.target),
@@ -94,14 +96,16 @@ def _relapse(search: DoseSearch) -> str:
     return sentence.format(doses=doses_phrase(search.goal.product, missed[0]))
 
 
+def supply_note(scenario: Scenario, *products: str) -> str:
+    """How the amounts of these products are supplied, where that is not plain."""
+    supplies = [scenario.get(f"{x}.supply") for x in products]
+    unlimited = not all(isinstance(x, Stocked) for x in supplies)
+    patterned = any(isinstance(x, Stocked) and not isinstance(x, Stockpile) for x in supplies)
+    return sentences(_(_UNLIMITED_NOTE) * unlimited, _(_PATTERN_NOTE) * patterned)
+
+
 def _held(search: DoseSearch) -> str:
-    supply = search.scenario.get(f"{search.goal.product}.supply")
-    if not isinstance(supply, Stocked):
-        pattern = _(UNLIMITED_NOTE)
-    elif isinstance(supply, Stockpile):
-        pattern = ""
-    else:
-        pattern = _("The doses follow the scenario's pattern of supply.")
+    pattern = supply_note(search.scenario, search.goal.product)
     if search.goal.product == "vaccine":
         return sentences(_("Treatment stays as it is in the scenario."), pattern)
     return sentences(_("Vaccine stays as it is in the scenario."), pattern)
@@ -129,8 +133,9 @@ def _chart(search: DoseSearch) -> Chart:
         name, colour = _("Share of cases averted"), COLOURS[goal.product]
         title = _("Cases averted against doses")
         caption = _(
-            "From the equations. Where the curve is steep, a few doses change a great deal."
-        )
+            "From the equations. The share averted is {least} with none of this product, "
+            "and at best {most}."
+        ).format(least=percent(y[0] if abs(y[0]) > 1e-6 else 0), most=percent(np.nanmax(y)))
     curve = line(x[shown], y[shown], name, colour, number=".1%")
     level = np.array([0, widest]), np.full(2, goal.target)
     traces += [

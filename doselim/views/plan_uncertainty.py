@@ -9,7 +9,6 @@ from doselim.files.exports import Columns
 from doselim.formatting import count, percent
 from doselim.i18n import _
 from doselim.model.flows import STOCKS
-from doselim.model.products import PRODUCTS
 from doselim.model.supply import Continuous, Stocked
 from doselim.views.answer import Answer, Offer, sentences
 from doselim.views.figure import (
@@ -27,7 +26,7 @@ from doselim.views.key_figures import KeyFigure
 from doselim.views.measures import plain, setting_name
 from doselim.views.palette import COLOURS, SERIES, tint
 from doselim.views.plan_doses import DOSE_AXES
-from doselim.views.wording import in_context, period
+from doselim.views.wording import period
 
 UNCERTAIN = SERIES[-1]
 _CLEAR_LEAD = 0.05
@@ -59,11 +58,21 @@ def uncertainty_answer(result: Uncertainty) -> Answer:
     offers = [Offer(_("Use a bad case (1 in 20)"), result.bad_case())] if result.ranking else []
     charts = [_cases_chart(result), *([_ranking_chart(result)] if result.ranking else [])]
     charts += [_stocks_chart(result)] if _stocked(result) else []
-    return Answer(finding, detail, "", offers, _figures(result), charts)
+    return Answer(finding, detail, "", offers, _figures(result), charts, inputs=_ranges(result))
 
 
 def _name(result: Uncertainty, path: str) -> str:
     return plain(setting_name(path, result.scenario.setting(path)))
+
+
+def _ranges(result: Uncertainty) -> list[tuple[str, str]]:
+    listed = []
+    for path, ends in result.ranges.items():
+        setting = result.scenario.setting(path)
+        low, high = map(setting.show, ends)
+        span = _("{low} to {high} {unit}").format(low=low, high=high, unit=_(setting.unit))
+        listed.append((_name(result, path), span.strip()))
+    return listed
 
 
 def _leader(result: Uncertainty) -> str:
@@ -87,9 +96,11 @@ def _figures(result: Uncertainty) -> list[KeyFigure]:
         low, middle, high = map(count, result.spread(outcome))
         detail = _("9 in 10: {low} to {high}").format(low=low, high=high)
         figures.append(KeyFigure(label, middle, detail))
-    for product, name in PRODUCTS.items():
+    for product, label in (
+        ("vaccine", _("Vaccine stock-out")),
+        ("treatment", _("Treatment stock-out")),
+    ):
         supply, chance = result.scenario.get(f"{product}.supply"), result.stockout_chance(product)
-        label = in_context(_(name), _("chance of a stock-out"))
         if not isinstance(supply, Stocked):
             figures.append(KeyFigure(label, "–", _("unlimited")))
         elif not chance and result.bands[STOCKS[product]].max() <= 1:
@@ -97,7 +108,9 @@ def _figures(result: Uncertainty) -> list[KeyFigure]:
             detail = _("no stock builds up") if trickles else _("no stock to run out of")
             figures.append(KeyFigure(label, "–", detail))
         else:
-            detail = _("of {count} combinations").format(count=count(len(result.values("cases"))))
+            detail = _("chance, over {count} combinations").format(
+                count=count(len(result.values("cases")))
+            )
             figures.append(KeyFigure(label, percent(chance), detail))
     return figures
 
@@ -128,13 +141,27 @@ def _cases_chart(result: Uncertainty) -> Chart:
         *_fan(result, "new_cases", UNCERTAIN),
     ]
     highest = max(without.max(), result.bands["new_cases"].max())
+    start, last = result.scenario.start_date, result.bands["new_cases"][:, -1]
     return Chart(
         traces,
-        {"xaxis": day_axis(days[-1]), "yaxis": amount_axis(_("New cases a day"), highest)},
-        _("Each band holds that share of the combinations, day by day."),
+        {"xaxis": day_axis(days[-1], start), "yaxis": amount_axis(_("New cases a day"), highest)},
+        _("At the end, 9 in 10 combinations have {low} to {high} new cases a day.").format(
+            low=count(last[0]), high=count(last[-1])
+        ),
         lambda: _columns(result, "new_cases", "baseline_new_cases"),
         _("New cases a day, across the ranges"),
     )
+
+
+def _left(result: Uncertainty, product: str) -> str:
+    if product == "vaccine":
+        sentence = _("In 9 of 10 combinations, {low} to {high} vaccine doses are left at the end.")
+    else:
+        sentence = _(
+            "In 9 of 10 combinations, {low} to {high} treatment doses are left at the end."
+        )
+    last = result.bands[STOCKS[product]][:, -1].round()
+    return sentence.format(low=count(last[0]), high=count(last[-1]))
 
 
 def _stocks_chart(result: Uncertainty) -> Chart:
@@ -145,11 +172,12 @@ def _stocks_chart(result: Uncertainty) -> Chart:
         for trace in _fan(result, STOCKS[product], UNCERTAIN)
     ]
     axes = [amount_axis(_(DOSE_AXES[x]), result.bands[STOCKS[x]].max()) for x in products]
-    single = {"xaxis": day_axis(horizon), "yaxis": axes[0]}
+    start = result.scenario.start_date
+    single = {"xaxis": day_axis(horizon, start), "yaxis": axes[0]}
     return Chart(
         traces,
-        stacked(horizon, *axes) if len(axes) > 1 else single,
-        _("Each band holds that share of the combinations, day by day."),
+        stacked(horizon, axes[0], axes[1], start) if len(axes) > 1 else single,
+        sentences(*(_left(result, x) for x in products)),
         lambda: _columns(result, *(STOCKS[x] for x in products)),
         _("Doses in stock, across the ranges"),
     )
@@ -190,8 +218,9 @@ def _ranking_chart(result: Uncertainty) -> Chart:
         "margin": {"l": 16, "r": 20, "t": 30, "b": 42},
     }
     if result.ranked_outcome == "cases":
-        caption = _("Sobol indices of the cases, estimated by sampling.")
+        caption = _("Estimated Sobol indices of the cases. The largest is {share}.")
     else:
-        caption = _("Sobol indices of the share averted, estimated by sampling.")
+        caption = _("Estimated Sobol indices of the share averted. The largest is {share}.")
+    caption = caption.format(share=percent(min(total[0], 1)))
     columns = {"setting": paths, "first_order": first, "total_order": total}
     return Chart(traces, layout, caption, lambda: columns, _("Which settings matter most"))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from doselim.analysis.ensemble import Ensemble
+from doselim.engine.workers import Watcher, unwatched
 from doselim.files.exports import Columns, series_columns
 from doselim.files.workbook import to_workbook
 from doselim.i18n import _
@@ -19,7 +19,7 @@ def _columns(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:
     return {name: [row[i] for row in rows] for i, name in enumerate(names)}
 
 
-def workbook(comparison: Comparison, ensemble: Ensemble | None) -> bytes:
+def workbook(comparison: Comparison, watch: Watcher = unwatched) -> bytes:
     simulation, scenario = comparison.current, comparison.current.scenario
     settings = [(_("Name"), scenario.name, "", "", "name")]
     for path, one in assumptions(scenario).items():
@@ -29,7 +29,7 @@ def workbook(comparison: Comparison, ensemble: Ensemble | None) -> bytes:
 
     results: dict[str, Any] = dict(simulation.outcomes)
     labels = {key: plain(measure.title) for key, measure in MEASURES.items()}
-    if ensemble:
+    if ensemble := comparison.ensembles.get(0):
         chance = ensemble.summary()
         low, high = chance["extinction_interval"]
         results |= {key: chance[key] for key in chance if key in MEASURES}
@@ -59,4 +59,4 @@ def workbook(comparison: Comparison, ensemble: Ensemble | None) -> bytes:
     if comparison.pinned:
         sheets[_("Comparison")] = outcomes_table(comparison).columns
         sheets[_("Settings that differ")] = settings_table(comparison).columns
-    return to_workbook(sheets)
+    return to_workbook(sheets, watch)

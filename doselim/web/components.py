@@ -60,7 +60,7 @@ class NameBox(_Own):
 
 
 class Presentable(_Own):
-    """Shows its first two children, the panel and the results, or the third while presenting."""
+    """Shows the panel and the results, or else the stage and its share button: its children."""
 
 
 class PresentButton(_Own):

@@ -1,23 +1,19 @@
-"""Pinning scenarios and comparing them.
-
-A visitor's own pins stay in the browser. Pins that come in a link are shown in their place, and
-never touch them unless the visitor says so.
-"""
+"""Compare: the list of pins, what its buttons do, and the tables below it."""
 
 import json
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
 from doselim.files.link import LONGEST_SHARED_LINK, pack_json, to_link
-from doselim.files.pins import MOST_PINS, Pins, pins_from_bytes, pins_from_document
+from doselim.files.pins import MOST_PINS, Pins, pins_from_bytes
 from doselim.i18n import N_, _
 from doselim.model.document import LARGEST_FILE_BYTES
-from doselim.model.errors import InputError, quote
+from doselim.model.errors import InputError
 from doselim.model.scenario import check_name
 from doselim.views.comparison import Comparison, outcomes_table, pin_name, settings_table
 from doselim.views.figure import Table
@@ -30,64 +26,28 @@ from doselim.web.components import (
     aria,
     share_button,
 )
-from doselim.web.editing import Action, Editor, uploaded_bytes
-from doselim.web.forms import Form
-from doselim.web.page import File, Kept
-from doselim.web.slots import Absent, Drawing, HeldAxes, TableSlot, TextSlot, row
-from doselim.web.visit import Visit
-
-PAGE, PINS = "explore", "pins"
-KEPT = Kept(PINS, "browser", everywhere=True)
-
-
-@lru_cache(maxsize=64)
-def _read(text: str) -> Pins:
-    return pins_from_document(json.loads(text))
-
-
-def _shared(visit: Visit) -> Any:
-    return visit.choices.get(PAGE, {}).get(PINS)
-
-
-def _pins_in(document: Any) -> Pins:
-    try:
-        return Pins() if document is None else _read(json.dumps(document))
-    except InputError as error:
-        raise InputError(_("The pins cannot be read. {problem}").format(problem=error)) from None
-
-
-def _document(visit: Visit) -> Any:
-    return visit.kept.get(PINS) if _shared(visit) is None else _shared(visit)
-
-
-def comparison(visit: Visit) -> Comparison:
-    """With no pins if they cannot be used. The list of pins says why."""
-    try:
-        return _solved(visit, _pins_in(_document(visit)))
-    except InputError:
-        return Comparison(visit.simulation, Pins())
-
-
-def _solved(visit: Visit, pins: Pins) -> Comparison:
-    solved = Comparison(visit.simulation, pins)
-    solved.entries  # noqa: B018  A pin that cannot be solved is refused.
-    return solved
-
-
-def ask(form: Form, visit: Visit) -> None:
-    form.hidden(PINS, lambda document: document)
-
-
-def show_shared(editor: Editor, document: Any) -> None:
-    """None goes back to the visitor's own."""
-    chosen = {} if document is None else {PINS: document}
-    editor.visit = replace(editor.visit, choices={**editor.visit.choices, PAGE: chosen})
+from doselim.web.editing import Action, Editor
+from doselim.web.page import File
+from doselim.web.pinned import (
+    PAGE,
+    PINS,
+    comparison,
+    opening,
+    pins_in,
+    shared_document,
+    show_shared,
+    shown_document,
+    solved,
+    with_chances,
+)
+from doselim.web.slots import Absent, Drawing, HeldAxes, TableSlot, TextSlot, html_table, row
+from doselim.web.visit import Pending, Visit
 
 
 def _change(change: Callable[[Pins, Visit, Any], Pins], editor: Editor, value: Any) -> None:
     visit = editor.visit
-    document = _solved(visit, change(_pins_in(_document(visit)), visit, value)).pins.document()
-    if _shared(visit) is None:
+    document = solved(visit, change(pins_in(shown_document(visit)), visit, value)).pins.document()
+    if shared_document(visit) is None:
         editor.keep(PINS, document)
     else:
         show_shared(editor, document)
@@ -130,16 +90,12 @@ def _merged(pins: Pins, more: Pins) -> Pins:
 
 
 def _open(pins: Pins, _visit: Visit, file: Any) -> Pins:
-    given = file if isinstance(file, dict) else {}
-    try:
-        return _merged(pins, pins_from_bytes(uploaded_bytes(given.get("content"))))
-    except InputError as error:
-        sentence = _("{name} could not be opened, so nothing has changed. {problem}")
-        raise InputError(sentence.format(name=quote(given.get("name")), problem=error)) from None
+    with opening(file) as content:
+        return _merged(pins, pins_from_bytes(content))
 
 
 def _keep_shared(editor: Editor, _value: Any) -> None:
-    own, shared = _pins_in(editor.visit.kept.get(PINS)), _pins_in(_shared(editor.visit))
+    own, shared = pins_in(editor.visit.kept.get(PINS)), pins_in(shared_document(editor.visit))
     editor.keep(PINS, _merged(own, shared).document())
     show_shared(editor, None)
 
@@ -158,10 +114,10 @@ ACTIONS: dict[str, Action] = {
 
 def pins_file(visit: Visit) -> File:
     try:
-        return File("-pins.json", _pins_in(_document(visit)).file())
+        return File("-pins.json", pins_in(shown_document(visit)).file())
     except InputError:
         # As they are, so that they can be mended or opened in a newer release.
-        return File("-pins.json", json.dumps(_document(visit), indent=2))
+        return File("-pins.json", json.dumps(shown_document(visit), indent=2))
 
 
 def _button(text: str, name: str, action: str, value: str, **more: Any) -> Component:
@@ -193,10 +149,10 @@ def _list(visit: Visit) -> list[Component]:
     save = DownloadButton(_("Save pins"), slot="pins", format="json")
     own = ActionButton(_("Show my own pins"), action="show-own-pins")
     try:
-        shown = _solved(visit, _pins_in(_document(visit)))
+        shown = solved(visit, pins_in(shown_document(visit)))
     except InputError as error:
         forget = ActionButton(_("Forget these pins"), action="forget-pins")
-        buttons = [save, forget if _shared(visit) is None else own]
+        buttons = [save, forget if shared_document(visit) is None else own]
         return [_head(buttons), html.P(str(error), className="error")]
     buttons = [
         OpenButton(
@@ -217,7 +173,7 @@ def _list(visit: Visit) -> list[Component]:
             fits=fits,
         )
         buttons += [save, share]
-    if _shared(visit) is not None:
+    if shared_document(visit) is not None:
         about = _("These pins came with a link or a brief. Your own are untouched.")
         buttons += [ActionButton(_("Add to my pins"), action="keep-shared-pins"), own]
     listed = [html.Ul(_rows(shown), **aria(label=_("Pins")))] if shown.pinned else []
@@ -228,26 +184,44 @@ def _head(buttons: list[Component]) -> Component:
     return html.Div([html.H2(_("Compare")), *buttons], className="actions")
 
 
-def _table(table: Callable[[Comparison], Table], visit: Visit) -> Table:
+def _compared(visit: Visit) -> Comparison:
     if not (shown := comparison(visit)).pinned:
         raise Absent
-    return table(shown)
+    return shown
+
+
+def _outcomes(visit: Visit) -> Table:
+    """The equations' rows do not wait for the random runs."""
+    shown = _compared(visit)
+    try:
+        ensembles = with_chances(visit, "chances", lambda whole, _more, _watch: whole.ensembles)
+    except Pending:
+        ensembles = {}
+    return outcomes_table(replace(shown, ensembles=ensembles))
 
 
 class _NamesTable(TableSlot):
     def draw(self, visit: Visit, held: HeldAxes) -> Drawing:
         # Its caption holds a name, in which an underscore is no subscript.
-        return super().draw(visit, held) | {"caption": self.table(visit).caption}
+        table = self.table(visit)
+        return {"body": html_table(table.rows), "caption": table.caption}
 
 
 SLOTS = (
     TextSlot("pin-list", _list, className="card pins"),
-    *(
-        _NamesTable(name, title, partial(_table, table), optional=True, className=name)
-        for name, title, table in (
-            ("comparison", N_("Outcomes side by side"), outcomes_table),
-            ("differences", N_("Settings that differ"), settings_table),
-        )
+    _NamesTable(
+        "comparison",
+        N_("Outcomes side by side"),
+        _outcomes,
+        feed="compare",
+        optional=True,
+        className="comparison",
+    ),
+    TableSlot(
+        "differences",
+        N_("Settings that differ"),
+        lambda visit: settings_table(_compared(visit)),
+        optional=True,
     ),
 )
 

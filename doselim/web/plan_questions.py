@@ -2,31 +2,31 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any, NamedTuple
 
-from doselim.analysis.amounts import DOSES, Amounts, countable
+from doselim.analysis.amounts import DOSES, countable
 from doselim.analysis.axes import DERIVED_AXES, doses_of, position
 from doselim.analysis.budget import MARGIN, USUAL_MARGIN, checked_budget
-from doselim.analysis.deliveries import compare_deliveries, usual_orders
+from doselim.analysis.deliveries import usual_orders
 from doselim.analysis.doses import TARGET, Goal
-from doselim.analysis.elimination_doses import ample_doses
 from doselim.analysis.uncertainty import usual_range, usual_ranges, variable_settings
-from doselim.backend.planning import budget_work, doses_work, uncertainty_work
-from doselim.engine.workers import Effort, shared_workers
+from doselim.backend.planning import budget_work, deliveries_work, doses_work, uncertainty_work
+from doselim.backend.work import Result, Work
 from doselim.i18n import N_, _
+from doselim.model.errors import InputError
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, logarithmic
 from doselim.model.supply import MOST_DOSES, Reactive
 from doselim.views.answer import Answer
-from doselim.views.measures import axis_options
+from doselim.views.measures import axis_options, axis_title, plain
 from doselim.views.plan_budget import budget_answer
 from doselim.views.plan_deliveries import deliveries_answer
 from doselim.views.plan_doses import doses_answer
 from doselim.views.plan_uncertainty import uncertainty_answer
 from doselim.web.forms import Form
 from doselim.web.limits import affordable_ensemble
+from doselim.web.plan_limits import limited
 from doselim.web.visit import Visit
 
 MOST_RANGES = 10
@@ -38,7 +38,7 @@ _USUAL_BUDGET_A_PERSON, _USUAL_DOSES_A_PERSON = 0.2, 0.05
 
 @dataclass(frozen=True)
 class Question:
-    solve: Callable[[Visit], Answer]
+    work: Callable[[Visit], Work[Answer]]
     held: Mapping[str, Any] = field(default_factory=dict)
     """Choices whose defaults follow the scenario. Applying an answer must not move them."""
     key: str = ""
@@ -47,8 +47,12 @@ class Question:
     def answer(self, visit: Visit) -> Answer:
         """Worked out once for all the slots of a request."""
         if not self._answers:
-            self._answers.append(self.solve(visit))
+            self._answers.append(visit.result(self.work(visit)))
         return self._answers[0]
+
+
+def _told(work: Work[Result], tell: Callable[[Result], Answer]) -> Work[Answer]:
+    return limited(Work(work.key, work.compute, lambda arrays: tell(work.restore(arrays))))
 
 
 def _product(form: Form, scenario: Scenario) -> str:
@@ -67,15 +71,12 @@ def _ask_doses(form: Form, scenario: Scenario) -> Question:
     outcome = form.choice("goal", _("Goal"), goals, "case_reduction")
     goal = Goal(product, outcome, form.number("target", TARGET, _USUAL_TARGET))
 
-    def solve(visit: Visit) -> Answer:
+    def work(visit: Visit) -> Work[Answer]:
         if goal.random:
-            for doses in (0, ample_doses(scenario, product, Effort(shared_workers()))):
-                affordable_ensemble(
-                    replace(visit, scenario=Amounts(scenario, product).place([doses]))
-                )
-        return doses_answer(visit.result(doses_work(scenario, goal)))
+            affordable_ensemble(visit)
+        return _told(doses_work(scenario, goal), doses_answer)
 
-    return Question(solve, {"product": product})
+    return Question(work, {"product": product})
 
 
 def _ask_budget(form: Form, scenario: Scenario) -> Question:
@@ -85,11 +86,10 @@ def _ask_budget(form: Form, scenario: Scenario) -> Question:
     budget = form.number("budget", setting, min(float(f"{own:.6g}"), setting.valid[1]))
     margin = form.number("margin", MARGIN, USUAL_MARGIN)
 
-    def solve(visit: Visit) -> Answer:
-        work = budget_work(scenario, checked_budget(scenario, budget), margin)
-        return budget_answer(visit.result(work))
+    def work(visit: Visit) -> Work[Answer]:
+        return _told(budget_work(scenario, checked_budget(scenario, budget), margin), budget_answer)
 
-    return Question(solve, {"budget": budget})
+    return Question(work, {"budget": budget})
 
 
 def _ask_deliveries(form: Form, scenario: Scenario) -> Question:
@@ -102,8 +102,11 @@ def _ask_deliveries(form: Form, scenario: Scenario) -> Question:
     for x in ("shipments", "threshold", "interval_days", "delay_days"):
         setting = replace(Reactive().setting(x), symbol="")
         held[x] = orders[x] = form.number(x, _with_unit(setting), orders[x], slider=False)
-    compare = partial(compare_deliveries, scenario, product, held[name], orders)
-    return Question(lambda _visit: deliveries_answer(compare()), held | {"product": product})
+
+    def work(visit: Visit) -> Work[Answer]:
+        return _told(deliveries_work(scenario, product, held[name], orders), deliveries_answer)
+
+    return Question(work, held | {"product": product})
 
 
 def _with_unit(setting: Setting) -> Setting:
@@ -116,7 +119,11 @@ def _with_unit(setting: Setting) -> Setting:
 
 def _ask_uncertainty(form: Form, scenario: Scenario) -> Question:
     known, usual = variable_settings(scenario), list(usual_ranges(scenario))
-    options = [x for x in axis_options(scenario, derived=False) if x["value"] in known]
+    options = [
+        x | {"label": plain(axis_title(x["value"], known[x["value"]]))}
+        for x in axis_options(scenario, derived=False)
+        if x["value"] in known
+    ]
     ranges: dict[str, tuple[float, float]] = {}
     held: dict[str, Any] = {}
     for row in range(MOST_RANGES):
@@ -137,17 +144,16 @@ def _ask_uncertainty(form: Form, scenario: Scenario) -> Question:
             ("low", "high"), (N_("From"), N_("To")), usual_range(scenario, path), strict=True
         ):
             one = replace(setting, label=text)
-            one = _with_unit(one) if end == "low" else one
             ends.append(form.number(f"{path}.{end}", one, value, context=context, slider=False))
             held[f"{path}.{end}"] = ends[-1]
         ranges[path] = min(ends), max(ends)
 
-    def solve(visit: Visit) -> Answer:
+    def work(visit: Visit) -> Work[Answer]:
         if not ranges:
-            return Answer(_("Choose at least one setting that you are unsure of."))
-        return uncertainty_answer(visit.result(uncertainty_work(scenario, ranges)))
+            raise InputError(_("Choose at least one setting that you are unsure of."))
+        return _told(uncertainty_work(scenario, ranges), uncertainty_answer)
 
-    return Question(solve, held)
+    return Question(work, held)
 
 
 class Topic(NamedTuple):

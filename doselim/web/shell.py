@@ -40,10 +40,20 @@ def _navigation() -> Component:
             "resume": _("Resume"),
             "stopped": _("Stopped"),
             "unstored": _(
-                "This browser could not store that, so it lasts only until a reload. Save it to a file."
+                "This browser could not store that, so it lasts only until a reload. "
+                "Save it to a file."
             ),
         },
         label=_("Pages"),
+    )
+
+
+def _share() -> Component:
+    return share_button(
+        _("Share"),
+        title=_("A link to this scenario"),
+        help=_("It holds every setting, and opens wherever this address can be reached."),
+        tooLong=_("This scenario is too long for a link. Export the scenario file and share that."),
     )
 
 
@@ -55,18 +65,12 @@ def _header() -> Component:
         DownloadButton(_("All time series (CSV)"), slot="series", format="csv"),
         DownloadButton(_("Model for other tools (SBML)"), slot="sbml", format="xml"),
     ]
-    share = share_button(
-        _("Share"),
-        title=_("A link to this scenario"),
-        help=_("It holds every setting, and opens wherever this address can be reached."),
-        tooLong=_("This scenario is too long for a link. Export the scenario file and share that."),
-    )
     return html.Header(
         [
             html.H1("doselim"),
             _navigation(),
             html.P(_(_DISCLAIMER), className="disclaimer"),
-            share,
+            _share(),
             OpenButton(
                 _("Open"),
                 title=_("Open a scenario file or a brief"),
@@ -84,7 +88,7 @@ def _presentable(results: Component, notices: Component) -> Component:
     stage = html.Div([notices, *explore.stage()], className="stage-show")
     amounts = "total", "max_per_day", "initial"
     return Presentable(
-        [controls.panel(), results, stage],
+        [controls.panel(), results, stage, _share()],
         # Until the presenter chooses, each product has the first of these that its supply has.
         usual=[[f"{product}.supply.{x}" for x in amounts] for product in PRODUCTS],
         words={
@@ -99,6 +103,7 @@ def _presentable(results: Component, notices: Component) -> Component:
 def layout(stores: list[Component]) -> Component:
     notices = Notices(
         offline=_("The server is not answering. Your scenario is safe; trying again…"),
+        preparing=_("Preparing the file…"),
         dismissLabel=_("Dismiss"),
     )
     pages = [PageView(page.layout(), page=page.key) for page in PAGES.values()]

@@ -18,7 +18,7 @@ from doselim.views.equilibria_table import equilibria_table
 from doselim.views.figure import Chart
 from doselim.views.overlay import enlarged, with_pins
 from doselim.views.supply_story import supply_story
-from doselim.web import handover, pinning
+from doselim.web import handover, pinned, pinning
 from doselim.web.components import ActionButton, aria, tile, typeset
 from doselim.web.limits import affordable_ensemble
 from doselim.web.page import File, Page
@@ -64,7 +64,7 @@ def _series(name: str, title: str, chart: Callable[[Any], Chart]) -> Slot:
 
 
 def _pinned(chart: Callable[[Any], Chart], visit: Visit) -> Chart:
-    return with_pins(chart, visit.simulation, pinning.comparison(visit).pinned)
+    return with_pins(chart, visit.simulation, pinned.comparison(visit).pinned)
 
 
 def _projected(slot: ChartSlot) -> Slot:
@@ -153,9 +153,9 @@ PAGE = Page(
     N_("What happens with these doses?"),
     layout,
     SLOTS,
-    pinning.ask,
+    pinned.ask,
     actions={**pinning.ACTIONS, "open-brief": handover.open_brief},
-    keeps=[pinning.KEPT],
+    keeps=[pinned.KEPT],
     downloads={
         **handover.DOWNLOADS,
         "pins": pinning.pins_file,

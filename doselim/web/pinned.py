@@ -1,0 +1,107 @@
+"""The pins that a visitor sees, and their results.
+
+A visitor's own pins stay in the browser. Pins that come in a link are shown in their place, and
+never touch them unless the visitor says so.
+"""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from doselim.backend.assembly import assembled
+from doselim.backend.work import Result, Work, ensemble_work
+from doselim.engine.workers import Watcher
+from doselim.files.link import to_link
+from doselim.files.pins import Pins, pins_from_bytes
+from doselim.i18n import _
+from doselim.model.errors import InputError, quote
+from doselim.views.comparison import Comparison
+from doselim.web.editing import Editor, uploaded_bytes
+from doselim.web.forms import Form
+from doselim.web.limits import affordable_ensemble
+from doselim.web.page import Kept
+from doselim.web.visit import Visit
+
+PAGE, PINS = "explore", "pins"
+KEPT = Kept(PINS, "browser", everywhere=True)
+
+# Each request repeats the pins. Few long sets are remembered, to bound memory.
+_read_short, _read_long = (lru_cache(maxsize=size)(pins_from_bytes) for size in (64, 2))
+_SHORT_BYTES = 10_000
+
+
+def ask(form: Form, visit: Visit) -> None:
+    form.hidden(PINS, lambda document: document)
+
+
+def shared_document(visit: Visit) -> Any:
+    return visit.choices.get(PAGE, {}).get(PINS)
+
+
+def shown_document(visit: Visit) -> Any:
+    return visit.kept.get(PINS) if shared_document(visit) is None else shared_document(visit)
+
+
+def show_shared(editor: Editor, document: Any) -> None:
+    """None goes back to the visitor's own."""
+    chosen = {} if document is None else {PINS: document}
+    editor.visit = replace(editor.visit, choices={**editor.visit.choices, PAGE: chosen})
+
+
+def pins_in(document: Any) -> Pins:
+    if document is None:
+        return Pins()
+    content = json.dumps(document, separators=(",", ":")).encode()
+    try:
+        return (_read_short if len(content) < _SHORT_BYTES else _read_long)(content)
+    except InputError as error:
+        raise InputError(_("The pins cannot be read. {problem}").format(problem=error)) from None
+
+
+def solved(visit: Visit, pins: Pins) -> Comparison:
+    result = Comparison(visit.simulation, pins)
+    result.entries  # noqa: B018  A pin that cannot be solved is refused.
+    return result
+
+
+def comparison(visit: Visit) -> Comparison:
+    """With no pins if they cannot be used. The list of pins says why."""
+    try:
+        return solved(visit, pins_in(shown_document(visit)))
+    except InputError:
+        return Comparison(visit.simulation, Pins())
+
+
+def with_chances(
+    visit: Visit,
+    key: object,
+    finish: Callable[[Comparison, list[Any], Watcher], Result],
+    more: Sequence[Work[Any]] = (),
+) -> Result:
+    """In the background: the random runs that are within the limit, any `more`, then `finish`."""
+    shown, runs = comparison(visit), {}
+    scenarios = [entry.simulation.scenario for entry in shown.entries]
+    for index, scenario in enumerate(scenarios):
+        with suppress(InputError):
+            runs[index] = ensemble_work(affordable_ensemble(replace(visit, scenario=scenario)))
+
+    def assemble(results: list[Any], watch: Watcher) -> Result:
+        ensembles = dict(zip(runs, results, strict=False))
+        return finish(replace(shown, ensembles=ensembles), results[len(runs) :], watch)
+
+    key = [key, shown.pins.reference, *map(to_link, scenarios)]
+    return visit.result(assembled(key, [*runs.values(), *more], assemble))
+
+
+@contextmanager
+def opening(file: Any) -> Iterator[bytes]:
+    """The content of an upload. A refusal inside the block names the file."""
+    given = file if isinstance(file, dict) else {}
+    try:
+        yield uploaded_bytes(given.get("content"))
+    except InputError as error:
+        sentence = _("{name} could not be opened, so nothing has changed. {problem}")
+        raise InputError(sentence.format(name=quote(given.get("name")), problem=error)) from None
