@@ -23,6 +23,9 @@ bench: .venv/.dev
 	$(BIN)/python tests/browser/chromium.py
 	$(BIN)/python -m benchmarks $(ARGS)
 
+words: .venv/.dev
+	$(BIN)/python -m tests.words $(ARGS)
+
 pin: .venv/.dev
 	$(COMPILE) pyproject.toml -o requirements.txt
 	$(COMPILE) --group dev -c requirements.txt -o requirements-dev.txt

@@ -1,4 +1,4 @@
-// Notices, and the buttons that share, open and download.
+// Notices, dialogs, and the buttons that open and download.
 (function () {
   "use strict";
   const doselim = (window.doselim ??= {});
@@ -9,13 +9,14 @@
     const silent = doselim.useState((state) => Object.values(state.silent).some(Boolean));
     const download = doselim.useState((state) => state.progress.download);
     const dismiss = h("button", { type: "button", onClick: () => doselim.update({ notice: "" }) }, dismissLabel);
-    return h(
+    const notices = h(
       "div",
       { className: "notices", role: "alert" },
       silent && h("p", { className: "notice" }, offline),
       download && h("p", { className: "notice" }, preparing, h("progress", { value: download.share, "aria-label": preparing })),
       notice && h("p", { className: "notice" }, h("span", null, notice), dismiss),
     );
+    return h(React.Fragment, null, notices, h(DataTable));
   };
 
   doselim.ActionButton = function ({ action, value, pressed, className, title, label, children }) {
@@ -68,42 +69,35 @@
     );
   };
 
-  doselim.ShareButton = function ({ title, help, tooLong, copyLabel, copiedLabel, closeLabel, choices, fits = true, children }) {
+  // Open for as long as it is rendered. `content` is given the button that closes it.
+  doselim.Dialog = function ({ title, className, content, onClose }) {
     const dialog = React.useRef(null);
-    const box = React.useRef(null);
-    const [shown, setShown] = React.useState(false);
-    const [copied, setCopied] = React.useState(false);
-    const address = doselim.useState(() => (shown ? doselim.address(choices) : ""));
-    const shareable = doselim.useState((state) => state.shareable) && fits;
-    const open = () => {
-      setShown(true);
-      setCopied(false);
-      dialog.current.showModal();
+    React.useEffect(() => dialog.current.showModal(), []);
+    const close = h("button", { type: "button", onClick: () => dialog.current.close() }, doselim.words.close);
+    return h("dialog", { ref: dialog, className, "aria-label": title, onClose }, h("h2", null, title), content(close));
+  };
+
+  function DataTable() {
+    const table = doselim.useState((state) => state.table);
+    if (!table) return null;
+    const { title, body, caption } = table;
+    const content = (close) => [
+      h("div", { key: "table", className: "table", tabIndex: 0, role: "group", "aria-label": title }, doselim.render(body)),
+      h("div", { key: "row", className: "dialog-row" }, h("p", { className: "aside" }, caption), close),
+    ];
+    return h(doselim.Dialog, { title, className: "data-table", content, onClose: () => doselim.update({ table: null }) });
+  }
+
+  doselim.LanguageButton = function ({ code, name, cookie }) {
+    const onClick = () => {
+      document.cookie = `${cookie}=${code}; max-age=31536000; samesite=lax`;
+      const url = new URL(doselim.address());
+      url.searchParams.set("lang", code);
+      // A reload, unlike a new address, keeps what changes are marked against.
+      history.replaceState({ base: doselim.state.base }, "", url);
+      location.reload();
     };
-    const copy = async () => {
-      box.current.select();
-      // The clipboard API is missing on plain http, which is how a classroom reaches a laptop.
-      const done = await navigator.clipboard?.writeText(address).then(() => true, () => false);
-      setCopied(done || document.execCommand("copy"));
-    };
-    return h(
-      React.Fragment,
-      null,
-      h("button", { type: "button", onClick: open }, children),
-      h(
-        "dialog",
-        { ref: dialog, "aria-label": title, onClose: () => setShown(false) },
-        h("h2", null, title),
-        h("p", null, shareable ? help : tooLong),
-        h(
-          "div",
-          { className: "dialog-row" },
-          shareable && h("input", { ref: box, type: "text", readOnly: true, value: address, "aria-label": title }),
-          shareable && h("button", { type: "button", className: "primary", onClick: copy }, copied ? copiedLabel : copyLabel),
-          h("button", { type: "button", onClick: () => dialog.current.close() }, closeLabel),
-        ),
-      ),
-    );
+    return h("button", { type: "button", lang: code, title: name, "aria-label": `${code.toUpperCase()}, ${name}`, onClick }, code.toUpperCase());
   };
 
   function downloadPicture(plot, format, title, filename) {
@@ -118,13 +112,22 @@
     const isPicture = format === "png" || format === "svg";
     const ready = doselim.useState((state) => !isPicture || Boolean(state.drawn[slot] && !state.problems[slot]));
     const onClick = ({ currentTarget }) => {
-      currentTarget.closest(".menu")?.removeAttribute("open");
-      if (!isPicture) return doselim.download(slot);
+      const menu = currentTarget.closest(".menu");
+      menu?.removeAttribute("open");
+      menu?.querySelector("summary").focus();
+      if (!isPicture) return doselim.download(slot, format === "table" ? title : undefined);
       const plot = doselim.plotIn(currentTarget.closest(".region"));
       downloadPicture(plot, format, title, `${doselim.state.fileStem}-${slot}`);
     };
     return h("button", { type: "button", disabled: !ready, title: name, "aria-label": name, onClick }, children);
   };
+
+  document.addEventListener("keydown", ({ key }) => {
+    const menu = key === "Escape" && document.querySelector(".menu[open]");
+    if (!menu) return;
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  });
 
   document.addEventListener("click", ({ target }) => {
     for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);

@@ -22,7 +22,7 @@
   const pollAfter = {}; // by feed
   const stopping = new Set(); // feeds
   const downloads = [];
-  let edits = [];
+  const edits = [];
   let requests = 0;
   let lastEdit = -Infinity;
   let held = null; // by slot, the axis ranges to keep while a slider is held
@@ -65,14 +65,19 @@
     return (inView.length ? inView : outOfView()).map(([slot]) => slot);
   }
 
+  // Any edit but a slider's may be large, so it leads a request, and no request passes a limit.
+  function runOfSets() {
+    const other = edits.slice(1).findIndex((edit, i) => edit.action !== "set" || i + 1 >= doselim.server.mostEdits);
+    return other < 0 ? edits.length : other;
+  }
+
   function pump() {
     clearTimeout(wakeUp);
     const now = performance.now();
     if (!flights[LIVE]) {
       const slots = wanted(LIVE, edits.length > 0);
       if (edits.length || (slots.length && doselim.state.link)) {
-        send(LIVE, { edits, slots, held: held ?? {} });
-        edits = [];
+        send(LIVE, { edits: edits.splice(0, 1 + runOfSets()), slots, held: held ?? {} });
       }
     }
     const quiet = lastEdit + (crowded ? CROWDED_MS : QUIET_MS);
@@ -89,7 +94,10 @@
         }
       }
     }
-    if (settled && downloads.length && !flights[DOWNLOAD] && !(now < pollAfter[DOWNLOAD])) send(DOWNLOAD, { slots: [downloads[0]] });
+    if (settled && downloads.length && !flights[DOWNLOAD] && !(now < pollAfter[DOWNLOAD])) {
+      const [{ slot, title }] = downloads;
+      send(DOWNLOAD, { slots: [slot], table: Boolean(title) });
+    }
     const next = Math.min(...[quiet, lastEdit + IDLE_MS, ...Object.values(pollAfter)].filter((time) => time > now));
     if (Number.isFinite(next)) wakeUp = setTimeout(pump, next - now + 1);
   }
@@ -124,7 +132,10 @@
     }
     const pause = crowded ? CROWDED_MS : reply.drafts ? DRAFT_POLL_MS : POLL_MS;
     if (reply.progress) pollAfter[reply.feed] = performance.now() + pause;
-    else if (reply.feed === DOWNLOAD) downloads.shift();
+    else if (reply.feed === DOWNLOAD) {
+      const { title } = downloads.shift();
+      if (reply.table) changes.table = { title, ...reply.table };
+    }
     if (reply.notice) changes.notice = reply.notice;
     doselim.update(changes);
     if (reply.goTo) doselim.goTo(reply.goTo);
@@ -162,7 +173,15 @@
     };
   }
 
+  function isTooLarge(edit) {
+    const { link, base, choices, page } = doselim.state;
+    const { size } = new Blob([JSON.stringify([edit, link, base, choices, doselim.keptFor(page)])]);
+    return size > 0.99 * doselim.server.largestRequest;
+  }
+
   doselim.edit = (edit) => {
+    // The server's refusal would reach only the console.
+    if (edit.action !== "set" && isTooLarge(edit)) return doselim.update({ notice: doselim.words.tooLarge });
     if (edit.action === "set" && edits.at(-1)?.path === edit.path) edits.pop();
     edits.push(edit);
     lastEdit = performance.now();
@@ -178,8 +197,9 @@
     pump();
   };
 
-  doselim.download = (slot) => {
-    downloads.push(slot);
+  // With a title, the data is shown as a table instead.
+  doselim.download = (slot, title) => {
+    downloads.push({ slot, title });
     pump();
   };
 

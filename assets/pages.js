@@ -32,7 +32,12 @@
     const parts = new URLSearchParams(location.hash.slice(1));
     const page = parts.get("page") ?? pageKeys[0];
     doselim.update({ page: pageKeys.includes(page) ? page : pageKeys[0], present: parts.get("present") ?? "" });
-    // An address may ask only to present. Any other that lacks its scenario was cut off.
+    // An address may ask only for a lesson, or to present. Any other that lacks its scenario was cut off.
+    if (parts.has("lesson")) {
+      doselim.update({ page: "learn" });
+      if (!doselim.state.link) doselim.edit({ action: "example" });
+      return doselim.act("lesson", parts.get("lesson"));
+    }
     if (!location.hash || location.hash === "#present=1") return doselim.edit({ action: "example" });
     // After a reload, changes are still marked against the scenario that was first opened.
     const base = history.state?.base;
@@ -59,8 +64,8 @@
     return h("a", { href, title: question, "aria-current": current ? "page" : undefined, onClick }, title);
   }
 
-  doselim.Navigation = function ({ pages, keeps, words, label }) {
-    doselim.words = words;
+  doselim.Navigation = function ({ pages, keeps, words, server, label }) {
+    Object.assign(doselim, { words, server });
     React.useEffect(() => {
       pageKeys = pages.map((page) => page.key);
       document.documentElement.lang = document.getElementById("shell").lang;

@@ -100,7 +100,7 @@
     const drawing = doselim.useState((state) => state.drawings[slot]) ?? {};
     const heading = drawing.title || title;
     const buttons = Object.entries(downloads).map(([format, name]) =>
-      h(doselim.DownloadButton, { key: format, slot, format, title: heading, name }, format.toUpperCase()),
+      h(doselim.DownloadButton, { key: format, slot, format, title: heading, name }, format === "table" ? doselim.words.table : format.toUpperCase()),
     );
     const labels = { "aria-label": heading, "aria-describedby": `${slot}-caption` };
     const plot = h(Plot, { id: slot, figure: drawing.figure, click });

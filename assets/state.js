@@ -23,6 +23,7 @@
     progress: {}, // by feed
     silent: {}, // by feed: true while its request goes unanswered
     notice: "",
+    table: null, // a chart's data, while it is shown
   };
 
   doselim.update = (changes) => {

@@ -44,7 +44,7 @@ def record(address: str) -> Recording:
         tab.settle().slot("chance")
         tab.page.wait_for_timeout(5000)
         sent: list[Json] = []
-        tab.page.on("request", lambda x: x.method == "POST" and sent.append(x.post_data_json))
+        tab.page.on("request", lambda x: sent.extend([x.post_data_json] * (x.method == "POST")))
         tab.slider(SLIDER).press("ArrowRight")
         tab.page.wait_for_timeout(5000)
         edit, *later = {str(_data(body)["slots"]): body for body in sent}.values()

@@ -1,7 +1,9 @@
 """Translation. The language belongs to the current request, never to the process."""
 
 import gettext
-from collections.abc import Iterator
+import io
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -15,13 +17,26 @@ _language: ContextVar[str] = ContextVar("language", default=SOURCE_LANGUAGE)
 
 @cache
 def available_languages() -> tuple[str, ...]:
-    catalogues = LOCALE_FOLDER.glob("*/LC_MESSAGES/doselim.mo")
-    return (SOURCE_LANGUAGE, *sorted(path.parent.parent.name for path in catalogues))
+    return (SOURCE_LANGUAGE, *sorted(path.stem for path in LOCALE_FOLDER.glob("*.po")))
+
+
+def first_available(locales: Iterable[str]) -> str:
+    """Of locales such as "fr-CA" or "fr_TD.UTF-8", the first language that there are words for."""
+    codes = (re.split("[-_.]", locale)[0].lower() for locale in locales)
+    return next((code for code in codes if code in available_languages()), SOURCE_LANGUAGE)
 
 
 @cache
 def _catalogue(code: str) -> gettext.NullTranslations:
-    return gettext.translation("doselim", LOCALE_FOLDER, [code], fallback=True)
+    """Compiled on first use, so that there is no second copy to go out of date."""
+    if code == SOURCE_LANGUAGE:
+        return gettext.NullTranslations()
+    from babel.messages import mofile, pofile
+
+    compiled = io.BytesIO()
+    with (LOCALE_FOLDER / f"{code}.po").open("rb") as source:
+        mofile.write_mo(compiled, pofile.read_po(source), use_fuzzy=False)
+    return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
 
 
 def language() -> str:

@@ -8,7 +8,7 @@ from tests.support import ROOT
 
 # Compiled kernels are kept between test runs. Results never are.
 CACHE = ROOT / ".cache"
-os.environ["DOSELIM_CACHE_DIR"] = str(CACHE)
+os.environ |= {"DOSELIM_CACHE_DIR": str(CACHE), "LANGUAGE": "en"}
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)

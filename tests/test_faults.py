@@ -86,7 +86,8 @@ def test_ctrl_c_ends_a_long_job_without_a_traceback(tmp_path):
     with running(*DOSELIM, *words, stderr=subprocess.PIPE, **terminal) as process:
         said = ""
         while "1%" not in said:
-            assert (more := process.stderr.read(20)), said
+            more = process.stderr.read(20)
+            assert more, said
             said += more
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate(timeout=30)[1]

@@ -46,7 +46,7 @@ def nested(depth):
         ({"json": []}, 400, "not a request"),
         ({"json": body("unknown")}, 400, "not a request"),
         ({"json": body(number="one")}, 400, "number"),
-        ({"json": body(link="x" * (limits.LONGEST_LINK + 1))}, 400, "at most 500000"),
+        ({"json": body(link="x" * (limits.LONGEST_LINK + 1))}, 400, "at most 600000"),
         ({"json": body(link="cut")}, 400, "cut off"),
         ({"json": body(link=pack_json({"horizon_days": 1e9}))}, 400, "horizon_days"),
         ({"json": body(slots=["fan"])}, 400, "slots"),

@@ -6,30 +6,17 @@ import sys
 import threading
 from functools import cache
 
-import typer
-
-from doselim.cli import data, maps, report, run, serve
-from doselim.cli.console import say
 from doselim.engine.jit import compile_listeners
-from doselim.i18n import _
+from doselim.i18n import _, first_available, speaking
 from doselim.model.errors import InputError
 
 _SECONDS_TO_TIDY_UP = 1.0
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for module in (serve, run, maps, report, data):
-    app.add_typer(module.commands)
 
-
-@app.callback(invoke_without_command=True, help=_("An epidemic model in which doses can run out."))
-def default(context: typer.Context) -> None:
-    if context.invoked_subcommand is None:
-        serve.serve()
-
-
-@cache
-def _announce_compiling() -> None:
-    say(_("Compiling the model for this computer. This is done once, and takes under a minute."))
+def _system_language() -> str:
+    """From the variables that gettext reads, in its order."""
+    chosen = (os.environ.get(name) for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))
+    return first_available(next(filter(None, chosen), "").split(":"))
 
 
 def _interrupt(_signal: int, _frame: object) -> None:
@@ -40,12 +27,24 @@ def _interrupt(_signal: int, _frame: object) -> None:
     raise KeyboardInterrupt
 
 
-def main() -> None:
-    for name in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(name, _interrupt)
-    compile_listeners.append(_announce_compiling)
+def _run() -> None:
+    # Imported here, since help texts are translated as their modules load.
+    from doselim.cli.commands import app
+    from doselim.cli.console import say
+
+    notice = _(
+        "Compiling the model for this computer. This is done once, and takes under a minute."
+    )
+    compile_listeners.append(cache(lambda: say(notice)))
     try:
         app(prog_name="doselim")
     except InputError as error:
         say(f"doselim: {error}")
         sys.exit(2)
+
+
+def main() -> None:
+    for name in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(name, _interrupt)
+    with speaking(_system_language()):
+        _run()

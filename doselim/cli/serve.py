@@ -29,10 +29,13 @@ def serve(
     prefix: Prefix = "",
     scheduler: Scheduler = None,
 ) -> None:
-    from doselim.web import server  # Other commands need not wait for Dash to load.
+    from doselim.web import room, server  # Other commands need not wait for Dash to load.
 
     def announce() -> None:
         say(_("doselim is at {address} (Ctrl-C stops it)").format(address=address))
+        for host in room.network_addresses() if server.is_open_to_all(listener) else ():
+            shared = address.replace("127.0.0.1", host)
+            say(_("Others on this network can open {address}").format(address=shared))
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 

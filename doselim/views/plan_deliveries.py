@@ -173,3 +173,7 @@ def _delays(comparison: DeliveryComparison) -> Chart:
         "extra_deaths": deaths,
     }
     return Chart([bars], layout, caption, lambda: columns, _("What a late order costs"))
+
+
+def way_names() -> dict[str, str]:
+    return {kind: _(words[0]) for kind, words in _WAYS.items()}

@@ -30,6 +30,10 @@ def regime_name(regime: Regime) -> str:
     return _(_LOOKS[regime][0])
 
 
+def regime_names() -> dict[str, str]:
+    return {regime.name.lower(): regime_name(regime) for regime in Regime}
+
+
 def regime_chart(grid: Grid, regimes: Floats, here: Sequence[float]) -> Chart:
     looks = [*(_LOOKS[regime] for regime in Regime), (N_("Not a valid scenario"), INVALID)]
     codes = np.nan_to_num(regimes, nan=len(Regime)).astype(int)

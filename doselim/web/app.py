@@ -2,7 +2,6 @@
 
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qs, urlsplit
 
 import dash
 import flask
@@ -10,10 +9,11 @@ from dash.development.base_component import Component
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from doselim.backend.jobs import Jobs
-from doselim.i18n import available_languages, speaking
-from doselim.web import shell
+from doselim.i18n import speaking
+from doselim.web import room, shell
 from doselim.web.feeds import Feeds
 from doselim.web.guards import guard
+from doselim.web.language import visitors_language
 from doselim.web.limits import LARGEST_REQUEST_BYTES
 from doselim.web.pages import PAGES
 
@@ -24,27 +24,20 @@ def _assets_folder() -> Path:
     return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
 
 
-def _visitors_language() -> str | None:
-    if not flask.has_request_context():
-        return None
-    # The layout is fetched by the page, so the page's own address is the referrer.
-    asked = parse_qs(urlsplit(flask.request.referrer or "").query).get("lang")
-    return asked[0] if asked else flask.request.accept_languages.best_match(available_languages())
-
-
 def _plotly_js() -> flask.Response:
     """The copy inside the plotly package. Its address names its version, so it can be kept."""
     headers = {"Cache-Control": "public, max-age=31536000, immutable"}
     return flask.Response(get_plotlyjs(), mimetype="text/javascript", headers=headers)
 
 
-def create_app(jobs: Jobs, prefix: str = "") -> dash.Dash:
+def create_app(jobs: Jobs, prefix: str = "", *, open_to_all: bool = False) -> dash.Dash:
     """`prefix` is the path under which browsers see the app, as in "/doselim"."""
     server: Any = flask.Flask("doselim", static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
     # Higher levels cost more time than they save on a local network.
     server.config["COMPRESS_LEVEL"] = 2
     server.add_url_rule("/healthz", "healthz", lambda: "ok")
+    server.add_url_rule(f"/{room.QR_ROUTE}", "qr", room.qr_code)
     plotly_js = f"plotly-{get_plotlyjs_version()}.min.js"
     server.add_url_rule(f"/{plotly_js}", "plotly", _plotly_js)
     app = dash.Dash(
@@ -66,8 +59,8 @@ def create_app(jobs: Jobs, prefix: str = "") -> dash.Dash:
     feeds = Feeds(PAGES, jobs)
 
     def layout() -> Component:
-        with speaking(_visitors_language()):
-            return shell.layout(feeds.stores())
+        with speaking(visitors_language()):
+            return shell.layout(feeds.stores(), room.addresses_to_share(open_to_all))
 
     app.layout = layout
     feeds.register(app)

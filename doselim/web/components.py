@@ -95,16 +95,15 @@ class OpenButton(_Own):
 
 
 class ShareButton(_Own):
-    """Shows and copies the link, with other packed `choices` if it is given some."""
+    """Shows the link and its QR code, with other packed `choices` or a `fragment` if given."""
+
+
+class LanguageButton(_Own):
+    """Shows the same page in another language."""
 
 
 class DownloadButton(_Own):
     """Downloads a slot's data or picture, or a file of the whole scenario."""
-
-
-def share_button(text: str, **props: Any) -> Component:
-    labels = {"copyLabel": _("Copy"), "copiedLabel": _("Copied"), "closeLabel": _("Close")}
-    return ShareButton(text, **labels, **props)
 
 
 def tile(figure: KeyFigure) -> list[Component]:

@@ -17,6 +17,7 @@ from doselim.files.link import LONGEST_SHARED_LINK, pack_json, to_link
 from doselim.i18n import _, speaking
 from doselim.model.errors import InputError
 from doselim.model.examples import OPENING, example
+from doselim.views.data_table import data_table
 from doselim.views.wording import time_left
 from doselim.web import controls
 from doselim.web.editing import (
@@ -28,9 +29,9 @@ from doselim.web.editing import (
     scenario_at,
     scenario_or,
 )
-from doselim.web.limits import LONGEST_LINK, time_limit
+from doselim.web.limits import LONGEST_LINK, MOST_EDITS, time_limit
 from doselim.web.page import File, Page
-from doselim.web.slots import LIVE, Absent
+from doselim.web.slots import LIVE, Absent, html_table
 from doselim.web.visit import Pending, Visit
 
 DOWNLOAD = "download"
@@ -50,10 +51,12 @@ class Request(BaseModel):
     base: str = Field("", max_length=LONGEST_LINK)
     choices: str = Field("", max_length=LONGEST_LINK)
     kept: dict[str, Any] = {}
-    edits: list[Edit] = Field([], max_length=200)
+    edits: list[Edit] = Field([], max_length=MOST_EDITS)
     slots: list[str] = Field([], max_length=100)
     held: dict[str, dict[str, tuple[float, float]]] = {}
     """By slot, the axis ranges to keep while a slider is held."""
+    table: bool = False
+    """With a download: show the data instead."""
 
 
 class Feeds:
@@ -173,6 +176,10 @@ class Feeds:
     def _answer_download(self, request: Request, visit: Visit) -> Reply:
         (what,) = request.slots
         try:
+            if request.table:
+                table = data_table(self._slots[what].columns(visit), visit.scenario)
+                shown = {"body": html_table(table.rows), "caption": table.caption}
+                return _progress(visit) if visit.unfinished else {"table": shown}
             if what in self._downloads:
                 suffix, content = self._downloads[what](visit)
             else:

@@ -18,7 +18,10 @@ MOST_MAP_EVENTS = 2e11
 
 LARGEST_REQUEST_BYTES = 20_000_000
 DEEPEST_JSON = 24
-LONGEST_LINK = 500_000
+MOST_EDITS = 200
+LONGEST_QR_CODE = 1200
+"""A denser code cannot be read off a screen from across a room."""
+LONGEST_LINK = 600_000
 """Two schedules of the most deliveries, with every digit that a number can have, fit."""
 MOST_SECONDS_A_REPLY = 5
 """Of the processor's time, so that a busy server refuses nothing that an idle one would do."""

@@ -23,8 +23,8 @@ from doselim.web.components import (
     DownloadButton,
     NameBox,
     OpenButton,
+    ShareButton,
     aria,
-    share_button,
 )
 from doselim.web.editing import Action, Editor
 from doselim.web.page import File
@@ -164,7 +164,7 @@ def _list(visit: Visit) -> list[Component]:
     if shown.pinned:
         choices = pack_json({PAGE: {PINS: shown.pins.document()}})
         fits = len(choices) + len(to_link(visit.scenario)) <= LONGEST_SHARED_LINK
-        share = share_button(
+        share = ShareButton(
             _("Share pins"),
             title=_("A link to this comparison"),
             help=_("It holds the current scenario and every pin."),

@@ -47,6 +47,10 @@ def checked_prefix(prefix: str) -> str:
     return f"/{prefix.strip('/')}".rstrip("/")
 
 
+def is_open_to_all(listener: socket.socket) -> bool:
+    return bool(listener.getsockname()[0] == "0.0.0.0")
+
+
 def address(listener: socket.socket) -> str:
     host, port, *_rest = listener.getsockname()
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
@@ -62,7 +66,7 @@ def serve(
     sys.setswitchinterval(0.001)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(
-        create_app(jobs, prefix).server,
+        create_app(jobs, prefix, open_to_all=is_open_to_all(listener)).server,
         url_prefix=prefix,
         ident=None,
         sockets=[listener],

@@ -1,31 +1,35 @@
 """What surrounds a page: the header, the notices and the control panel."""
 
+from babel import Locale
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.i18n import N_, _, language
+from doselim.i18n import N_, _, available_languages, language
 from doselim.model.document import LARGEST_FILE_BYTES
 from doselim.model.products import PRODUCTS
 from doselim.views.brief import CREDIT
 from doselim.views.palette import COLOURS, FONT
-from doselim.web import controls
+from doselim.web import controls, limits
 from doselim.web.components import (
     DownloadButton,
+    LanguageButton,
     Navigation,
     Notices,
     OpenButton,
     PageView,
     Presentable,
     PresentButton,
+    ShareButton,
     Static,
-    share_button,
 )
+from doselim.web.language import COOKIE
 from doselim.web.pages import PAGES, explore
+from doselim.web.room import QR_ROUTE
 
 _DISCLAIMER = N_("Explores scenarios; it does not forecast.")
 
 
-def _navigation() -> Component:
+def _navigation(hosts: list[str]) -> Component:
     pages = [
         {"key": page.key, "title": _(page.title), "question": _(page.question)}
         for page in PAGES.values()
@@ -43,13 +47,32 @@ def _navigation() -> Component:
                 "This browser could not store that, so it lasts only until a reload. "
                 "Save it to a file."
             ),
+            "tooLarge": _("That is too large to send, so nothing has changed."),
+            "table": _("Table"),
+            "close": _("Close"),
+            "copy": _("Copy"),
+            "copied": _("Copied"),
+            "code": _("The link as a QR code"),
+            "noCode": _("This link is too long for a QR code."),
+            "network": _("This computer's address on the room's network:"),
+            "onlyHere": _(
+                "This link works only on this computer. For a room, connect to its network and "
+                "start doselim with --host 0.0.0.0."
+            ),
+        },
+        server={
+            "hosts": hosts,
+            "codeRoute": QR_ROUTE,
+            "longestCode": limits.LONGEST_QR_CODE,
+            "largestRequest": limits.LARGEST_REQUEST_BYTES,
+            "mostEdits": limits.MOST_EDITS,
         },
         label=_("Pages"),
     )
 
 
 def _share() -> Component:
-    return share_button(
+    return ShareButton(
         _("Share"),
         title=_("A link to this scenario"),
         help=_("It holds every setting, and opens wherever this address can be reached."),
@@ -57,7 +80,7 @@ def _share() -> Component:
     )
 
 
-def _header() -> Component:
+def _header(hosts: list[str]) -> Component:
     exports = [
         DownloadButton(_("Brief to print or send (HTML)"), slot="brief", format="html"),
         DownloadButton(_("Workbook (XLSX)"), slot="workbook", format="xlsx"),
@@ -68,7 +91,7 @@ def _header() -> Component:
     return html.Header(
         [
             html.H1("doselim"),
-            _navigation(),
+            _navigation(hosts),
             html.P(_(_DISCLAIMER), className="disclaimer"),
             _share(),
             OpenButton(
@@ -80,6 +103,11 @@ def _header() -> Component:
             ),
             html.Details([html.Summary(_("Export")), html.Div(exports)], className="menu"),
             PresentButton(_("Present")),
+            *(
+                LanguageButton(code=code, name=Locale.parse(code).language_name, cookie=COOKIE)
+                for code in available_languages()
+                if code != language()
+            ),
         ]
     )
 
@@ -100,7 +128,8 @@ def _presentable(results: Component, notices: Component) -> Component:
     )
 
 
-def layout(stores: list[Component]) -> Component:
+def layout(stores: list[Component], hosts: list[str]) -> Component:
+    """`hosts` are the addresses that shared links use in place of the page's own."""
     notices = Notices(
         offline=_("The server is not answering. Your scenario is safe; trying again…"),
         preparing=_("Preparing the file…"),
@@ -110,7 +139,7 @@ def layout(stores: list[Component]) -> Component:
     results = html.Main([notices, *pages, html.P(_(CREDIT), className="credit")], tabIndex=0)
     theme = {f"--{name}": colour for name, colour in COLOURS.items()} | {"fontFamily": FONT}
     return html.Div(
-        [Static(content=[_header(), _presentable(results, notices)]), *stores],
+        [Static(content=[_header(hosts), _presentable(results, notices)]), *stores],
         id="shell",
         lang=language(),
         style=theme,

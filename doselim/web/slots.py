@@ -60,6 +60,8 @@ class Slot:
     def _card(self, title: str, formats: Sequence[str], **more: Any) -> Component:
         name = _("Download “{title}” as {format}")
         names = {kind: name.format(title=title, format=kind.upper()) for kind in formats}
+        if "table" in names:
+            names["table"] = _("Table of “{title}”").format(title=title)
         return Card(**self._props(), title=title, downloads=names, **more)
 
 
@@ -83,7 +85,8 @@ class ChartSlot(Slot):
     """The action that is given the `x`, `y` and `customdata` of a clicked point."""
 
     def layout(self) -> Component:
-        return self._card(_(self.title), ("csv", "png", "svg"), plotted=True, click=self.click)
+        formats = "table", "csv", "png", "svg"
+        return self._card(_(self.title), formats, plotted=True, click=self.click)
 
     def draw(self, visit: Visit, held: HeldAxes) -> Drawing:
         chart = self.chart(visit)

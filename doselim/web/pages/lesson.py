@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from dash import html
 from dash.development.base_component import Component
@@ -16,6 +17,7 @@ from doselim.backend.work import ensemble_work
 from doselim.files.lessons import OTHER, Lesson, lessons, placeholders
 from doselim.files.link import to_link
 from doselim.i18n import N_, _
+from doselim.model.errors import InputError, quote
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.settings import linear
@@ -24,7 +26,7 @@ from doselim.views.figure import Chart
 from doselim.views.measures import MEASURES
 from doselim.views.rebound_chart import log_prevalence
 from doselim.views.wording import in_context, interval
-from doselim.web.components import ActionButton, FormView, aria, typeset
+from doselim.web.components import ActionButton, FormView, ShareButton, aria, typeset
 from doselim.web.editing import Action, Editor
 from doselim.web.forms import Form
 from doselim.web.slots import Absent, ChartSlot, TextSlot
@@ -111,8 +113,14 @@ def _words(visit: Visit) -> list[Component]:
         )
         for i, answer in enumerate(lesson.prediction.answers)
     ]
+    share = ShareButton(
+        _("Share the lesson"),
+        title=_("A link to this lesson"),
+        help=_("It opens the lesson at its start, without your answers."),
+        fragment=urlencode({"lesson": attempt.key}),
+    )
     parts = [
-        html.H2(typeset(_(lesson.title))),
+        html.Div([html.H2(typeset(_(lesson.title))), share], className="lesson-head"),
         html.P(typeset(_(lesson.intro))),
         html.H3(_("1. Predict")),
         html.P(typeset(told(lesson, lesson.prediction.question))),
@@ -193,6 +201,12 @@ def _choose(name: str, editor: Editor, value: Any) -> None:
     editor.choose({**editor.visit.form.chosen, name: True if value is None else value})
 
 
+def _open(editor: Editor, key: Any) -> None:
+    if key and str(key) not in lessons():
+        raise InputError(_("There is no lesson named {name}.").format(name=quote(key)))
+    editor.choose({"lesson": key} if key else {})
+
+
 WORDS = TextSlot("lesson", _words, className="sheet", optional=True)
 VERDICT = TextSlot("verdict", _verdict, className="sheet", optional=True, feed=_FEED)
 READINGS = TextSlot("readings", _readings, optional=True, feed=_FEED)
@@ -202,7 +216,7 @@ CHARTS = (
 )
 SLOTS = (WORDS, VERDICT, READINGS, *CHARTS)
 ACTIONS: dict[str, Action] = {
-    "lesson": lambda editor, key: editor.choose({"lesson": key} if key else {}),
+    "lesson": _open,
     "guess": partial(_choose, "guess"),
     "check": partial(_choose, "checked"),
 }
