@@ -165,7 +165,7 @@ def sample_uncertainty(scenario: Scenario, ranges: Ranges, effort: Effort) -> Ar
 def _scaled(axes: Axes, ranges: Ranges, unit: Floats) -> Floats:
     low, high = np.array(list(ranges.values()), float).T
     whole = np.array([setting.whole for setting in axes.settings])
-    points = low + unit * (high - low + whole)
+    points: Floats = low + unit * (high - low + whole)
     return np.where(whole, np.floor(points), points)
 
 

@@ -21,7 +21,7 @@ def _columns(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:
 
 def workbook(comparison: Comparison, watch: Watcher = unwatched) -> bytes:
     simulation, scenario = comparison.current, comparison.current.scenario
-    settings = [(_("Name"), scenario.name, "", "", "name")]
+    settings: list[Sequence[Any]] = [(_("Name"), scenario.name, "", "", "name")]
     for path, one in assumptions(scenario).items():
         value = one.value if isinstance(one.value, int | float) else one.text
         settings.append((one.label, value, one.unit, one.symbol, path))

@@ -1,7 +1,7 @@
 """Compare: the list of pins, what its buttons do, and the tables below it."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -28,7 +28,7 @@ from doselim.web.components import (
 )
 from doselim.web.editing import Action, Editor
 from doselim.web.page import File
-from doselim.web.pinned import (
+from doselim.web.pages.explore.pinned import (
     PAGE,
     PINS,
     comparison,
@@ -152,9 +152,9 @@ def _list(visit: Visit) -> list[Component]:
         shown = solved(visit, pins_in(shown_document(visit)))
     except InputError as error:
         forget = ActionButton(_("Forget these pins"), action="forget-pins")
-        buttons = [save, forget if shared_document(visit) is None else own]
-        return [_head(buttons), html.P(str(error), className="error")]
-    buttons = [
+        way_out = forget if shared_document(visit) is None else own
+        return [_head([save, way_out]), html.P(str(error), className="error")]
+    buttons: list[Component] = [
         OpenButton(
             _("Open pins"), action="open-pins", accept=".json,.txt", mostBytes=LARGEST_FILE_BYTES
         )
@@ -180,7 +180,7 @@ def _list(visit: Visit) -> list[Component]:
     return [_head(buttons), html.P(about, className="caption"), *listed]
 
 
-def _head(buttons: list[Component]) -> Component:
+def _head(buttons: Sequence[Component]) -> Component:
     return html.Div([html.H2(_("Compare")), *buttons], className="actions")
 
 

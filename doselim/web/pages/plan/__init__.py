@@ -14,7 +14,7 @@ from doselim.views.figure import Chart, Table
 from doselim.web.components import ActionButton, FormView, aria, tile
 from doselim.web.editing import Editor, scenario_at
 from doselim.web.page import Page
-from doselim.web.plan_questions import MOST_RANGES, TOPICS, Question, ask
+from doselim.web.pages.plan.questions import MOST_RANGES, TOPICS, Question, ask
 from doselim.web.slots import Absent, ChartSlot, TableSlot, TextSlot, row
 from doselim.web.visit import Visit
 

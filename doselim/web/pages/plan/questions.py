@@ -26,7 +26,7 @@ from doselim.views.plan_doses import doses_answer
 from doselim.views.plan_uncertainty import uncertainty_answer
 from doselim.web.forms import Form
 from doselim.web.limits import affordable_ensemble
-from doselim.web.plan_limits import limited
+from doselim.web.pages.plan.limits import limited
 from doselim.web.visit import Visit
 
 MOST_RANGES = 10

@@ -18,10 +18,10 @@ from doselim.views.equilibria_table import equilibria_table
 from doselim.views.figure import Chart
 from doselim.views.overlay import enlarged, with_pins
 from doselim.views.supply_story import supply_story
-from doselim.web import handover, pinned, pinning
 from doselim.web.components import ActionButton, aria, tile, typeset
 from doselim.web.limits import affordable_ensemble
 from doselim.web.page import File, Page
+from doselim.web.pages.explore import handover, pinned, pinning
 from doselim.web.slots import ChartSlot, Slot, TableSlot, TextSlot, row
 from doselim.web.visit import Visit
 

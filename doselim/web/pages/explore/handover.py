@@ -13,8 +13,8 @@ from doselim.views.brief import brief, embedded_in
 from doselim.views.comparison import Comparison
 from doselim.web.editing import Editor
 from doselim.web.page import File
-from doselim.web.pinned import opening, show_shared, with_chances
-from doselim.web.plan_questions import Question
+from doselim.web.pages.explore.pinned import opening, show_shared, with_chances
+from doselim.web.pages.plan.questions import Question
 from doselim.web.visit import Visit
 
 
