@@ -121,11 +121,11 @@ def _change(outcome: str, value: float, reference: float) -> str:
     if outcome in ("case_reduction", _CHANCE):
         points = signed(100 * absolute, lambda x: fixed(x, 1))
         return _("{count} points").format(count=points) if abs(absolute) >= 5e-4 else _("same")
-    if count(value) == count(reference):
-        return _("same")
-    if min(value, reference) >= 10:
+    if min(value, reference) >= (1 if outcome.endswith("_day") else 10):
         # A reader who subtracts the whole numbers on show must get this one.
         absolute = round(value) - round(reference)
+    if not absolute or count(value) == count(reference):
+        return _("same")
     if outcome.endswith("_day"):
         days = ngettext("{count} day", "{count} days", plural_count(abs(float(absolute))))
         return days.format(count=signed(absolute))

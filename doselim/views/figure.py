@@ -20,7 +20,7 @@ from doselim.views.wording import day_name
 Json = dict[str, Any]
 
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
-COMPACT_LEGEND = _LEGEND | {"font": {"size": 11.5}, "xref": "container", "tracegroupgap": 0}
+COMPACT_LEGEND = _LEGEND | {"font": {"size": 11.5}, "tracegroupgap": 0}
 
 NO_HOVER: Json = {"hovertemplate": None, "hoverinfo": "skip"}
 

@@ -7,7 +7,7 @@ import numpy as np
 from doselim.analysis.axes import doses_of, with_doses
 from doselim.analysis.budget import ALMOST_NOTHING, SHARES, BestSplit
 from doselim.analysis.simulation import simulate
-from doselim.formatting import count, exact_percent, fixed, percent, significant
+from doselim.formatting import count, exact, exact_percent, fixed, percent, significant
 from doselim.i18n import N_, _
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
@@ -56,7 +56,8 @@ def budget_answer(split: BestSplit) -> Answer:
     )
     detail, warning, offers = "", "", []
     if reduction >= NEGLIGIBLE_SHARE:
-        detail = sentences(_purchase(chosen), "" if split.on_a_cliff else _mild_loss(split))
+        loss_note = "" if split.on_a_cliff else _mild_loss(split)
+        detail = sentences(_purchase(chosen), _prices(chosen), loss_note)
         offers.append(Offer(_("Use this split"), chosen))
     detail = sentences(detail, supply_note(split.asked, *PRODUCTS))
     if split.on_a_cliff:
@@ -85,6 +86,11 @@ def _purchase(scenario: Scenario) -> str:
     if len(bought) == len(PRODUCTS):
         return _("It buys {vaccine} and {treatment}.").format(**bought)
     return _("It buys {doses}.").format(doses="".join(bought.values()))
+
+
+def _prices(scenario: Scenario) -> str:
+    sentence = _("A vaccine dose costs {vaccine}, and a treatment dose {treatment}.")
+    return sentence.format(**{x: exact(scenario.get(f"{x}.cost")) for x in PRODUCTS})
 
 
 def _has_safer_split(split: BestSplit) -> bool:

@@ -39,11 +39,12 @@ def uncertainty_answer(result: Uncertainty) -> Answer:
     low, middle, high = map(show, result.spread(outcome))
     if outcome == "cases":
         finding = _(
-            "In 9 of 10 combinations of these ranges, there are {low} to {high} cases in {period}."
+            "In 9 of 10 combinations of the ranges below, there are {low} to {high} cases "
+            "in {period}."
         )
     else:
         finding = _(
-            "In 9 of 10 combinations of these ranges, the doses avert {low} to {high} of cases."
+            "In 9 of 10 combinations of the ranges below, the doses avert {low} to {high} of cases."
         )
     if not result.ranking:
         finding = _("These ranges make no difference to the cases.")
