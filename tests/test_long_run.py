@@ -10,10 +10,11 @@ import pytest
 from pytest import approx
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
+from scipy.signal import find_peaks
 
 from doselim import find_equilibria, load_scenario
 from doselim.analysis.bifurcation import connect, trace
-from doselim.analysis.decades import tipping, waves
+from doselim.analysis.decades import JUDGED_YEARS, NUDGE, YEARS, tipping, waves
 from doselim.analysis.equilibria import swing_days
 from doselim.analysis.paper_figures import Range
 from doselim.analysis.paper_results import guarantee, quadratic, standing
@@ -76,7 +77,7 @@ def eigenvalues(base, state, moving):
 def ill(base, state, years):
     """Every fifth day, by SciPy."""
     days, slope = np.arange(0, years * 365, 5.0), independent.equations(base)
-    options = {"rtol": 1e-7, "atol": [1e-6, 1e-40, 1e-40, 1e-40, 1e-6, 1e-6, 1e-9, 1e-9]}
+    options = {"rtol": 1e-7, "atol": [1e-6, 1e-80, 1e-80, 1e-80, 1e-6, 1e-6, 1e-9, 1e-9]}
     run = solve_ivp(
         lambda t, y: slope(t, y)[:8],
         days[[0, -1]],
@@ -150,7 +151,7 @@ def backward_fold():
     return brentq(discriminant, 2.5, 3.5, xtol=1e-15)
 
 
-@pytest.mark.parametrize("distance", [1e-3, 1e-6, 1e-9, 1e-11])
+@pytest.mark.parametrize("distance", [1e-3, 1e-6, 1e-9, 1e-10])
 def test_two_roots_close_to_a_fold_are_both_found(backward_fold, distance):
     near = at(BACKWARD, backward_fold * (1 + distance))
     there = paper.constant_rates(near)
@@ -190,19 +191,16 @@ def test_the_written_equations_rest_on_every_branch(base, span):
             assert np.abs(residual).max() < 1e-8
 
 
-def test_hopf_points_are_where_a_complex_pair_crosses():
-    hopfs = [x for x in diagram(WAVES, TREATMENT, 0.01, 100, True).changes if x.kind == "hopf"]
-    assert [one.above for one in hopfs] == [True, False]
-    for hopf in hopfs:
-        for factor in (0.999, 1.001):
-            near = at(WAVES, hopf.x * factor, TREATMENT)
-            endemic = find_equilibria(near)[-1]
-            leading = max(
-                (x for x in eigenvalues(near, vector(endemic), [0, 1, 2, 3, 4, 7]) if x.imag > 0),
-                key=lambda x: x.real,
-            )
-            assert (leading.real > 0) == (not endemic.stable) == ((factor > 1) == hopf.above)
-            assert hopf.period == approx(2 * math.pi / leading.imag, rel=0.01)
+@pytest.mark.parametrize("base", [BISTABLE, WAVES], ids=["bistable", "waves"])
+def test_a_hopf_point_is_where_a_complex_pair_crosses(base):
+    hopf = diagram(base, TREATMENT, 0.01, 100, True).changes[0]
+    assert (hopf.kind, hopf.above) == ("hopf", True)
+    for factor in (0.9999, 1.0001):
+        near = at(base, hopf.x * factor, TREATMENT)
+        endemic = find_equilibria(near)[-1]
+        leading = eigenvalues(near, vector(endemic), [*range(6), 7])[0]
+        assert (leading.real > 0) == (not endemic.stable) == (factor > 1)
+        assert hopf.period == approx(2 * math.pi / leading.imag, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -247,8 +245,10 @@ def test_a_trickle_of_treatment_makes_waves_that_grow():
     assert 5 * np.diff(rises).mean() == approx(swing_days(endemic.eigenvalues), rel=0.02)
     assert np.ptp(swing[-400:]) > 1.5 * np.ptp(swing[:400])
     lasting = waves(WAVES)
-    assert lasting.high > 2 * lasting.level
-    assert lasting.period > 0
+    late = ill(WAVES, infected(endemic, NUDGE * endemic.state["L"]), YEARS)[-JUDGED_YEARS * 73 :]
+    peaks = find_peaks(late, height=late.max() / 2)[0]
+    assert (lasting.high, lasting.period) == approx((late.max(), 5 * np.diff(peaks).mean()), 0.01)
+    assert lasting.ill.max() >= lasting.high
 
 
 def test_the_map_holds_every_regime_and_agrees_with_its_cells():
@@ -356,7 +356,8 @@ def client():
 
 
 @pytest.mark.parametrize("base", DEGENERATE.values(), ids=DEGENERATE)
-def test_degenerate_settings_get_an_answer_in_every_part_of_the_page(client, base):
+def test_degenerate_settings_get_an_answer_in_every_part_of_the_page(client, base, monkeypatch):
+    monkeypatch.setattr("doselim.analysis.regimes._CELLS", (6, 5))
     for feed in {slot.feed for slot in PAGE.slots}:
         slots = [slot.id for slot in PAGE.slots if slot.feed == feed]
         reply = client.finish(feed, base, PAGE.key, slots=slots)

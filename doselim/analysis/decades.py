@@ -181,6 +181,9 @@ def waves(scenario: Scenario) -> Waves:
     period = float(np.diff(peaks).mean()) if len(peaks) > 1 else np.nan
     swing = swing_days(endemic.eigenvalues)
     shown = _SHOWN_SWINGS * swing >= _DAYS if swing else _SHOWN
+    if ill[shown].max() < late.max() / 2:
+        # The full waves come later, perhaps after decades in which it looks to have ended.
+        shown = np.ones_like(shown)
     return Waves(
         _DAYS[shown], ill[shown], counted == "A", level, late.max(), period, _fade_day(run)
     )

@@ -35,7 +35,9 @@ class Samples(NamedTuple):
     excess: Floats
 
 
-def _excess(packed: Packed, latent: Floats, problem: Floats, sign: Floats | int = 1) -> Floats:
+def _excess(
+    packed: Packed, latent: Floats, problem: Floats | Indices, sign: Floats | int = 1
+) -> Floats:
     # SciPy's solvers hand the problems' numbers back as floats.
     return sign * (settle(packed.rows(problem.astype(int)), latent)[1] - 1)
 

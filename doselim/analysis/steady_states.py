@@ -78,6 +78,7 @@ def _spectra(matrices: Floats) -> Eigenvalues:
     """
     shifts = np.sqrt(2 + np.abs(np.diagonal(matrices, axis1=1, axis2=2)).max(axis=1))[:, None]
     inverses = np.linalg.inv(matrices - shifts[:, :, None] * np.eye(matrices.shape[1]))
-    found = shifts + 1 / np.linalg.eigvals(inverses).astype(complex)
+    found: Eigenvalues = shifts + 1 / np.linalg.eigvals(inverses).astype(complex)
     # Rounding splits a repeated real eigenvalue into a pair that is barely complex.
-    return np.where(np.abs(found.imag) < 1e-5 * np.abs(found.real), found.real, found)
+    found.imag[np.abs(found.imag) < 1e-5 * np.abs(found.real)] = 0
+    return found

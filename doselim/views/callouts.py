@@ -52,8 +52,8 @@ def _evenly(curve: Floats) -> Floats:
 def _box(point: Floats, offset: Floats, width: float) -> Floats:
     """The lower left and the upper right corner, on each size of plot."""
     middle = offset + np.array([np.sign(offset[0]) * width / 2, 0])
-    corners: Floats = middle + np.outer([-1, 1], [width / 2, _LINE / 2])
-    return point + corners[:, None] / _PLOTS
+    corners = middle + np.outer([-1, 1], [width / 2, _LINE / 2])
+    return np.asarray(point + corners[:, None] / _PLOTS)
 
 
 def _hidden(box: Floats, drawn: Floats, points: Floats, others: Sequence[Floats]) -> float:

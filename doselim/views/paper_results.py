@@ -88,25 +88,27 @@ def _constant_rates(problem: Problem, r0: float, standings: set[Standing]) -> li
     shown = dict(zip(("first", "second"), (significant(x, 4) for x in found.roots), strict=False))
     roots = _(_ROOTS[len(shown)]).format(**shown)
     if found.h1_left > found.h1_right:
-        h1 = [_("H1 holds here: {h1_left} is above {h1_right}.").format(**numbers)]
+        verdict = _("H1 holds here: its left side, {h1_left}, is above its right, {h1_right}.")
     else:
-        h1 = [_("H1 does not hold here: {h1_left} is not above {h1_right}.").format(**numbers)]
+        verdict = _("H1 fails here: its left side, {h1_left}, is not above its right, {h1_right}.")
+    h1 = [verdict.format(**numbers)]
     if found.rv:
         backward = _("At R_0 = {r0}, where R_v is 1, it holds: the bifurcation is backward.")
         forward = _("At R_0 = {r0}, where R_v is 1, it fails: the bifurcation is forward.")
         sentence = backward if found.backward else forward
         h1.append(sentence.format(r0=significant(r0 / found.rv, 4)))
-    return [scope, " ".join([equation.format(**numbers), roots]), " ".join(h1)]
+    paragraphs = scope, " ".join([equation.format(**numbers), roots]), " ".join(h1)
+    return [text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}") for text in paragraphs]
 
 
 def _never_running_out(problem: Problem, product: str, kind: Standing) -> str:
     if kind == "finite":
-        return _("Not met: there are no steady deliveries.")
+        return _("Not met, as there are no steady deliveries.")
     if kind == "unlimited":
-        return _("Not needed: the supply is unlimited.")
+        return _("Not needed, as the supply is unlimited.")
     found = guarantee(problem, product)
     if not found.worst_demand:
-        return _("Met: no doses are given.")
+        return _("Met, as no doses are given.")
     if found.share >= FULL_RATE:
         sentence = _(
             "Met at the full rates. Deliveries outpace the worst demand, {demand} doses a day, "
