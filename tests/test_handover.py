@@ -22,7 +22,7 @@ from doselim.views.comparison import Comparison, outcomes_table, settings_table
 from doselim.views.overlay import with_pins
 from doselim.views.sheets import workbook
 from tests.client import CALLBACK, Client, body
-from tests.support import OPENING, command, scenario, stock
+from tests.support import OPENING, OUTBREAK, command, scenario, stock
 
 FORMULA, TAG = "=1+1", "<b>x</b>"
 MORE = OPENING.put("treatment.supply.initial", 600.0)
@@ -117,6 +117,15 @@ def test_equal_names_are_told_apart():
     chart = with_pins(series_charts.new_cases, shown.current, shown.pinned)
     drawn = {trace.get("name") for trace in chart.traces}
     assert drawn >= {*distinct, "No doses"}
+
+
+def test_the_axis_fits_a_pins_curve_and_not_its_unseen_baseline():
+    pin = scenario(start=OUTBREAK, treatment=stock(9000), disease={"r0": 4})
+    shown = compared(pin, current=OPENING.put("population.size", 1000))
+    run = shown.pinned[0].simulation
+    chart = with_pins(series_charts.new_cases, shown.current, shown.pinned)
+    top = chart.layout["yaxis"]["range"][1]
+    assert run.series["new_cases"].max() < top < run.baseline["new_cases"].max()
 
 
 def test_a_reference_with_no_deaths_gives_no_percentage():

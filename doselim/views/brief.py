@@ -19,7 +19,7 @@ from doselim.views import chance_charts, headline, key_figures, series_charts
 from doselim.views.answer import Answer
 from doselim.views.assumptions import assumptions
 from doselim.views.comparison import Comparison, outcomes_table, settings_table
-from doselim.views.figure import Chart
+from doselim.views.figure import Chart, Table
 from doselim.views.measures import plain
 from doselim.views.overlay import with_pins
 from doselim.views.palette import COLOURS, FONT
@@ -107,7 +107,7 @@ def brief(
         pair=pair,
         notes=[plain(note) for note in notes],
         plans=[(x, [_figure(one.title, one, _LOW) for one in x.charts[:1]]) for x in answers],
-        tables=[outcomes_table(comparison), settings_table(comparison)] if pins else [],
+        tables=_tables(comparison) if pins else [],
         assumptions=assumptions(scenario).values(),
         limits=[_(limit) for limit in _LIMITS],
         made=made.format(version=version(), seed=scenario.ensemble.seed, runs=runs),
@@ -118,11 +118,17 @@ def brief(
     )
 
 
+def _tables(comparison: Comparison) -> list[tuple[str, Table]]:
+    return [
+        (_("Outcomes side by side"), outcomes_table(comparison)),
+        (_("Settings that differ"), settings_table(comparison)),
+    ]
+
+
 def _words() -> dict[str, str]:
     return {
         "kind": _("doselim brief. It explores a scenario; it does not forecast."),
         "plan": _("A planning question"),
-        "comparison": _("Comparison"),
         "assumptions": _("Assumptions"),
         "limits": _("Limits of the model"),
         "reopen": _("To reopen this scenario"),

@@ -59,7 +59,7 @@ def _dates_in_tooltip(traces: list[Json], start: date) -> list[Json]:
     curves = [x for x in traces if isinstance(x["x"], dict) and x.get("hovertemplate")]
     if not curves:
         return []
-    days = np.frombuffer(base64.b64decode(curves[0]["x"]["bdata"]), "<f8")
+    days = unpacked(curves[0]["x"])
     place: Json = {key: curves[0][key] for key in ("x", "y", "yaxis") if key in curves[0]}
     text = {
         "text": [day_name(day, start) for day in days],
@@ -85,6 +85,11 @@ def _base_layout() -> Json:
 def array(values: Floats) -> Json:
     packed = {"dtype": "f8", "bdata": base64.b64encode(values.astype("<f8").tobytes()).decode()}
     return packed | {"shape": ",".join(map(str, values.shape))} if values.ndim > 1 else packed
+
+
+def unpacked(packed: Json) -> Floats:
+    """The values of an `array`, in one row."""
+    return np.frombuffer(base64.b64decode(packed["bdata"]), "<f8")
 
 
 def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:

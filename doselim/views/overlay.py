@@ -9,7 +9,7 @@ from typing import Any
 from doselim.analysis.simulation import Simulation
 from doselim.files.exports import Columns
 from doselim.views.comparison import Entry
-from doselim.views.figure import COMPACT_LEGEND, NO_HOVER, Chart, Json
+from doselim.views.figure import COMPACT_LEGEND, NO_HOVER, Chart, Json, amount_axis, unpacked
 from doselim.views.palette import SERIES
 
 _DASHES = "solid", "dashdot", "dot", "longdash"
@@ -55,8 +55,10 @@ def with_pins(
             traces.append(trace | look)
             panel = "yaxis2" if trace.get("yaxis") == "y2" else "yaxis"
             drawn.add(panel)
-            for axis in ("xaxis", panel):
-                layout[axis] = _wider(layout[axis], own.layout[axis])
+            # The pin's own axis also makes room for its baseline, which is not drawn here.
+            needed = amount_axis("", unpacked(trace["y"]).max())
+            layout[panel] = _wider(layout[panel], own.layout[panel] | _scale(needed))
+            layout["xaxis"] = _wider(layout["xaxis"], own.layout["xaxis"])
     # Drawn again on top, or a pin that has just been made would hide it.
     traces += [trace | {"showlegend": False, **NO_HOVER} for trace in _outlines(chart)]
     traces, layout = flowing_legend(traces, layout)
@@ -73,6 +75,10 @@ def with_pins(
         )
 
     return replace(chart, traces=traces, layout=layout, columns=columns)
+
+
+def _scale(axis: Json) -> Json:
+    return {key: axis[key] for key in ("range", "tickformat")}
 
 
 def _wider(ours: Json, theirs: Json) -> Json:

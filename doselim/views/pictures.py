@@ -1,6 +1,5 @@
 """A chart as a file, with no browser. It draws the same description that Plotly does."""
 
-import base64
 import html
 import io
 import re
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from doselim.formatting import exact, exact_percent, significant
-from doselim.views.figure import Chart, Json
+from doselim.views.figure import Chart, Json, unpacked
 from doselim.views.measures import plain
 from doselim.views.palette import COLOURS
 
@@ -66,7 +65,7 @@ def picture(
 def _values(packed: Any) -> Any:
     if not isinstance(packed, dict):
         return np.array(packed, dtype=float)
-    values = np.frombuffer(base64.b64decode(packed["bdata"]), "<f8")
+    values = unpacked(packed)
     return (
         values.reshape([int(x) for x in packed["shape"].split(",")])
         if "shape" in packed

@@ -53,7 +53,7 @@ def uncertainty_answer(result: Uncertainty) -> Answer:
         _("A negative share means more cases than with no doses.")
         * bool(result.spread(outcome)[0] < -0.001),
         _leader(result),
-        _("This is doubt about the settings. The luck of one outbreak is separate: see Explore."),
+        _("This is doubt about the settings. It leaves out the luck of a single outbreak."),
     )
     finding = finding.format(low=low, high=high, period=period(result.scenario.horizon_days))
     offers = [Offer(_("Use a bad case (1 in 20)"), result.bad_case())] if result.ranking else []

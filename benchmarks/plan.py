@@ -1,0 +1,61 @@
+"""How long the Plan page takes to answer each question, and to make the brief."""
+
+import statistics
+import time
+from typing import Any
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.timing import cold_results
+from tests.browser import chromium
+from tests.browser.tab import Tab
+from tests.support import server
+
+TARGET_SECONDS = 2
+REPEATS = 5
+QUESTIONS = (
+    ("How many doses?", "case_reduction"),
+    ("How many doses?", "extinction_probability"),
+    ("Best use of a budget", ""),
+    ("When to ship?", ""),
+    ("How sure is this?", ""),
+)
+
+_DRAWN = """() => !Object.keys(doselim.state.editing).length
+    && ["answer", "plan-1"].every((slot) => doselim.state.drawn[slot] === doselim.state.stamp)"""
+
+
+def seconds_to_answer(tab: Any, r0: float) -> float:
+    """From a new R0, which no cached result has, to the sentence and its chart."""
+    tab.control("disease.r0").fill(f"{r0:.3f}")
+    start = time.perf_counter()
+    tab.page.keyboard.press("Enter")
+    tab.page.wait_for_function(_DRAWN, timeout=120_000)
+    seconds = time.perf_counter() - start
+    if problems := tab.page.locator(".problem").all_inner_texts():
+        raise RuntimeError(problems)
+    return seconds
+
+
+def main() -> None:
+    print(f"edit to answer, {REPEATS} edits each; the target is about {TARGET_SECONDS} s")
+    with cold_results(), server() as running, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium.executable())
+        tab = Tab(browser, running.address).settle().go("Plan")
+        for title, goal in QUESTIONS:
+            tab.press(title)
+            if goal:
+                tab.choose("plan:goal", goal)
+            tab.slot("answer")
+            times = [seconds_to_answer(tab, 3 + (i + 1) / 1000) for i in range(REPEATS)]
+            name = f"{title} ({goal})" if goal else title
+            print(f"{name}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s")
+        tab.go("Explore").slot("chance")
+        for label in ("first brief", "second brief"):
+            start = time.perf_counter()
+            size = len(tab.export("Brief to print or send"))
+            print(f"{label}: {time.perf_counter() - start:.2f} s, {size / 1000:.0f} kB")
+
+
+if __name__ == "__main__":
+    main()
