@@ -12,6 +12,8 @@ def template():
     """Every text that people read, with the files that it stands in."""
     found, package = Catalog(project="doselim"), LOCALE_FOLDER.parent
     for path, _line, text, _comments, _context in extract.extract_from_dir(package):
+        if text in found and found[text].id != text:
+            raise ValueError(f"{text} shares its singular with another text. Reword one.")
         found.add(text, locations=[(path, None)])
     for path in sorted(BUILT_IN.glob("*.toml")):
         for text in read_lesson(path).texts():

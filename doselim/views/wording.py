@@ -25,7 +25,7 @@ def period(days: float) -> str:
     years, rest = divmod(days, DAYS_A_YEAR)
     if not rest:
         return ngettext("a year", "{count} years", int(years)).format(count=exact(years))
-    return ngettext("a day", "{count} days", plural_count(days)).format(count=count(days))
+    return ngettext("one day", "{count} days", plural_count(days)).format(count=count(days))
 
 
 def plural_count(amount: float) -> int:

@@ -6,6 +6,12 @@ from playwright.sync_api import expect
 
 _ANSWERED = "() => window.doselim?.state.link && !Object.keys(doselim.state.editing).length"
 
+_DRAWN = """(name) => {
+    const part = document.querySelector(`[data-slot="${name}"]`);
+    part?.scrollIntoView({ block: "nearest" });
+    return !part?.checkVisibility() || part.ariaBusy === "false";
+}"""
+
 
 class Tab:
     def __init__(self, browser, url, size=(1366, 768), **options):
@@ -63,6 +69,14 @@ class Tab:
         region.scroll_into_view_if_needed()
         expect(region).to_have_attribute("aria-busy", "false", timeout=60_000)
         return region
+
+    def whole_page(self):
+        """Wait until every part of the page has been drawn, as it is once scrolled to."""
+        while (busy := self.page.locator("[aria-busy=true]:visible")).count():
+            name = busy.evaluate_all("(parts) => parts[0]?.dataset.slot")
+            self.page.wait_for_function(_DRAWN, arg=name, timeout=60_000, polling=50)
+        self.page.evaluate("() => { document.querySelector('main').scrollTop = 0 }")
+        return self
 
     def traces(self, name):
         """What Plotly has drawn in a chart, by trace name."""

@@ -1,0 +1,28 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.test_access import PHONE, SIDEWAYS
+from tests.browser.test_explore import current
+
+
+def test_the_language_follows_each_browser_and_switches_with_the_scenario(open_tab, address):
+    french, english = open_tab(locale="fr-TD", size=PHONE), open_tab(locale="de-DE")
+    expect(french.slot("headline")).to_contain_text(re.compile(r"évitent 71\s% des cas"))
+    expect(english.slot("headline")).to_contain_text("avert 71% of cases")
+    assert "Sans doses" in french.traces("new-cases")
+    assert not french.page.evaluate(SIDEWAYS)
+
+    changed = current(french.type("treatment.supply.initial", "1,000"))
+    assert changed.treatment.supply.initial == 1
+    french.type("disease.r0", "trois")
+    expect(french.around("disease.r0")).to_contain_text("n’est pas un nombre")
+    assert b'lang="fr"' in french.export("Note à imprimer")
+
+    with french.page.expect_navigation():
+        french.page.get_by_role("button", name="EN, English").click()
+    expect(french.page.locator("html")).to_have_attribute("lang", "en")
+    assert current(french.settle()) == changed
+    french.page.goto(address)
+    expect(french.settle().slot("headline")).to_contain_text("These doses")
+    expect(open_tab("?lang=fr").slot("headline")).to_contain_text("Ces doses")

@@ -1,0 +1,29 @@
+import re
+import shutil
+
+from playwright.sync_api import expect
+
+from tests.browser.test_explore import current
+from tests.conftest import CACHE
+from tests.support import free_port, server
+
+
+def test_a_page_outlives_a_server_that_is_killed_during_a_map(open_tab, tmp_path):
+    shutil.copytree(CACHE / "kernels", tmp_path / "kernels")
+    port, cache = free_port(), {"DOSELIM_CACHE_DIR": str(tmp_path)}
+    with server("--port", port, **cache) as first:
+        tab = open_tab(first.address).type("disease.r0", "2.9").go("Maps")
+        tab.choose("maps:outcome", "extinction_probability").type("maps:cells.chain", "11")
+        card, before = tab.page.locator('[data-slot="map-1"]'), current(tab)
+        tab.page.wait_for_function(
+            "() => doselim.state.progress['map-1']?.share > 0.15", timeout=60_000
+        )
+    expect(tab.page.get_by_role("alert").first).to_contain_text("not answering")
+    with server("--port", port, **cache):
+        expect(tab.page.get_by_role("alert").first).not_to_contain_text("not answering")
+        tab.slot("map-1")
+        expect(card).to_contain_text("within ±")
+        assert current(tab) == before
+        tab.page.goto("about:blank")
+    refusals = re.compile("ERR_CONNECTION|ERR_EMPTY_RESPONSE|server did not respond|Callback")
+    tab.faults[:] = [fault for fault in tab.faults if not refusals.search(fault)]

@@ -1,0 +1,34 @@
+"""The table of settings in docs/scenario.md. `python -m tests.settings_table` prints it."""
+
+import re
+
+from doselim import load_scenario
+from doselim.formatting import exact
+from doselim.model.start import START_KINDS
+from doselim.model.supply import SUPPLY_KINDS
+
+
+def _rows(settings):
+    for path, setting, value in settings:
+        low, high = (re.sub(r"e\+?(-?)0*", r"e\1", f"{x:g}") for x in setting.valid)
+        high = high if float(high) == setting.valid[1] else exact(setting.valid[1])
+        valid = f"{low} to {high}" + ", whole" * setting.whole + ", or null" * setting.forever
+        unit = f" ({setting.unit})" * bool(setting.unit)
+        yield f"| `{path}` | {setting.symbol} | {exact(value)} | {valid} | {setting.help}{unit} |"
+
+
+def settings_table():
+    defaults = load_scenario({}).settings()
+    settings = [x for x in defaults if ".supply." not in x[0] and not x[0].startswith("start.")]
+    for section, kinds in (("supply", SUPPLY_KINDS), ("start", START_KINDS)):
+        found = {}
+        for kind in kinds.values():
+            found = {x[0]: x for x in kind().settings(f"{section}.")} | found
+        settings += sorted(found.values(), key=lambda x: x[0])
+    return "\n".join(
+        ["| field | symbol | default | valid | meaning |", "|---" * 5 + "|", *_rows(settings)]
+    )
+
+
+if __name__ == "__main__":
+    print(settings_table())
