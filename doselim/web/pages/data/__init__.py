@@ -17,11 +17,13 @@ from doselim.web.pages.data import (
     question,
     reading,
     schedule,
+    welcome,
 )
 from doselim.web.slots import ChartSlot, Slot, TextSlot
 
 DELIVERIES = TextSlot("deliveries-status", schedule.status, className="source-status")
 CASES = TextSlot("cases-status", comparing.status, className="source-status")
+SAMPLES = TextSlot("samples", welcome.samples, className="samples", optional=True)
 READING = TextSlot("reading", reading.progress, feed="table", className="waiting", optional=True)
 PREVIEW = TextSlot("table-preview", preview.card, className="card sheet", optional=True)
 OVERLAY = ChartSlot("observed", N_("Counts against the model"), comparing.overlay, optional=True)
@@ -32,6 +34,7 @@ FIT = TextSlot("fit-card", comparing.fit_card, className="card sheet", optional=
 FITTING = TextSlot("fitting", estimating.progress, feed="fit", className="waiting", optional=True)
 SCHEDULE = TextSlot("schedule", schedule.table, className="card sheet schedule", optional=True)
 STOCKS = ChartSlot("scheduled-stocks", N_("Doses in stock"), schedule.stocks, optional=True)
+_TABLES = (DELIVERIES, CASES, SAMPLES, READING, PREVIEW)
 
 
 def _source(purpose: str, title: str, open_label: str, paste_label: str, status: Slot) -> Component:
@@ -73,6 +76,7 @@ def _layout() -> Component:
         [
             html.Div(sources, className="sources"),
             html.P(limits, className="help"),
+            SAMPLES.layout(),
             READING.layout(),
             PREVIEW.layout(),
             html.Div([charts, html.Div([FIT.layout(), FITTING.layout()])], className="pair"),
@@ -87,7 +91,7 @@ PAGE = Page(
     N_("Data"),
     N_("What about my deliveries and my cases?"),
     _layout,
-    (DELIVERIES, CASES, READING, PREVIEW, OVERLAY, RESIDUALS, FIT, FITTING, SCHEDULE, STOCKS),
+    (*_TABLES, OVERLAY, RESIDUALS, FIT, FITTING, SCHEDULE, STOCKS),
     question.ask,
     actions=reading.ACTIONS | estimating.ACTIONS | schedule.ACTIONS,
     downloads={"sbml": lambda visit: File(".xml", to_sbml(visit.scenario))},
