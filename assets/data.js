@@ -6,6 +6,7 @@
   const h = React.createElement;
   const READ = "read-table";
   let table = null;
+  let tablesTaken = 0;
 
   const useBusy = (action) => doselim.useState((state) => Boolean(state.editing[action]));
   const useReading = () => doselim.useState((state) => Boolean(state.editing[READ] || doselim.keptFor(state.page)["table-reading"]));
@@ -15,6 +16,7 @@
     reader.onloadend = () => {
       table = { purpose, name, content: reader.result?.split(",")[1] ?? "" };
       doselim.act(READ, table);
+      tablesTaken += 1;
     };
     // One byte past the limit is enough for the server to refuse it, and say why.
     reader.readAsDataURL(blob.slice(0, mostBytes + 1));
@@ -56,6 +58,18 @@
     );
   };
 
+  doselim.TableHeading = function ({ children }) {
+    const heading = React.useRef(null);
+    const busy = useReading();
+    const shown = React.useRef(0);
+    React.useEffect(() => {
+      if (busy || shown.current === tablesTaken) return;
+      shown.current = tablesTaken;
+      heading.current.focus();
+    }, [busy]);
+    return h("h2", { ref: heading, tabIndex: -1 }, children);
+  };
+
   // Answers that were about another sheet or column no longer hold.
   function withAnswer(answers, name, value) {
     const kept = name === "sheet" ? {} : { ...answers };
@@ -79,7 +93,12 @@
 
   doselim.TableButton = function ({ use, disabled, children }) {
     const busy = useReading();
-    const onClick = () => (use && busy) || doselim.act(READ, use ? { ...table, use } : (table = null));
+    const onClick = () => {
+      if (use && busy) return;
+      // This button is about to go, and would take the focus with it.
+      document.querySelector(`.source.${table?.purpose} button`)?.focus();
+      doselim.act(READ, use ? { ...table, use } : (table = null));
+    };
     return h("button", { type: "button", className: use ? "primary" : undefined, disabled, "aria-disabled": use && busy, onClick }, children);
   };
 

@@ -1,5 +1,6 @@
 """One table in many spellings, and the tables that must be asked about or refused."""
 
+import base64
 import io
 import json
 import re
@@ -19,6 +20,7 @@ from doselim.files.tables.amounts import Reader
 from doselim.files.tables.choices import Choices
 from doselim.files.tables.sheets import LARGEST_TABLE_BYTES, LARGEST_UNPACKED_BYTES, MOST_ROWS
 from doselim.views.data_story import delivery_effects
+from tests.client import Client
 from tests.spreadsheets import daily, workbook
 from tests.support import scenario, stock
 
@@ -60,6 +62,8 @@ SPELLINGS = {
     "no header": PLAIN.removeprefix("date,doses\n"),
     "empty rows and columns": "\n".join(f",{line},,\n,,," for line in PLAIN.splitlines()),
     "empty cell": PLAIN + "2027-01-18,\n",
+    "in thousands": spelt(doses=(1.2, 400, 0.05), header="date\tDoses (thousands)"),
+    "in millions": spelt(doses=(0.0012, 0.4, 5e-5), header="date\tDoses, en millions"),
     "totals row": PLAIN + "Total,401250\n",
     "unlabelled total": PLAIN + ",401250\n",
     "capitals": FRENCH.upper(),
@@ -94,6 +98,7 @@ def test_every_spelling_gives_the_same_deliveries(saved, name):
         ("tags", "Row 2 is not data"),
         ("empty cell", "no number in row 5"),
         ("totals row", "Row 5 is a total"),
+        ("in thousands", "multiplied by 1,000"),
         ("split rows", "4 rows make 3"),
         ("decoys", 'not used: "lot", "cost"'),
         ("running total", "read as a running total"),
@@ -132,6 +137,7 @@ def test_a_row_of_cases_lasts_until_the_next_and_an_empty_one_is_unknown(saved, 
         ("date,cases\n01/02/2027,4\n01/03/2027,2", "day first", {"day_first": True}, 28, [4, 2]),
         ("date,cases\n01/02/2027,4\n01/03/2027,2", "day first", {"day_first": False}, 1, [4, 2]),
         ("day,cases\n0,1.200\n1,7", "decimal mark", {"decimal": ","}, 1, [1200, 7]),
+        ("day,total\n0,1\n1,4\n2,3\n3,6", "running total", {"cumulative": True}, 1, [1, 2, 0, 3]),
         ("day,north,south\n0,1,2\n1,3,4", '"north", "south"', {"cases": "SOUTH"}, 1, [2, 4]),
         (
             "onset,report,cases\n2027-01-01,2027-01-02,4\n2027-01-02,2027-01-07,2",
@@ -148,7 +154,7 @@ def test_a_row_of_cases_lasts_until_the_next_and_an_empty_one_is_unknown(saved, 
             [4, 2],
         ),
     ],
-    ids=["day first", "month first", "decimal", "cases", "time", "sheet"],
+    ids=["day first", "month first", "decimal", "total", "cases", "time", "sheet"],
 )
 def test_a_doubt_is_asked_about_and_the_answer_is_used(
     saved, text, question, answer, starts, counts
@@ -261,6 +267,21 @@ def test_any_text_is_read_or_refused_but_never_crashes(pieces):
         for header in ("", "date,doses\n"):
             with suppress(InputError):
                 json.dumps(read(Reader((header + "".join(pieces)).encode(), Choices())).summary())
+
+
+def test_the_server_keeps_nothing_of_an_upload(tmp_path, monkeypatch):
+    monkeypatch.setenv("DOSELIM_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    content = base64.b64encode(b"day,place,cases\n0,Zinderville,9\n1,Zinderville,4").decode()
+    upload = {"purpose": "cases", "name": "Zinderville.csv", "content": content}
+    client, edit = Client(), {"action": "do", "path": "read-table", "value": upload}
+    kept = client.ask(page="data", edits=[edit])["kept"]
+    if ticket := kept.get("table-reading"):
+        client.finish("table", page="data", kept=kept, slots=["reading"])
+        edit = {"action": "do", "path": "collect-table", "value": {"ticket": ticket}}
+        kept = client.ask(page="data", kept=kept, edits=[edit])["kept"]
+    assert kept["table-preview"]["summary"].startswith("13 cases")
+    assert not any(b"Zinderville" in x.read_bytes() for x in tmp_path.rglob("*") if x.is_file())
 
 
 def test_deliveries_become_a_schedule_on_the_scenarios_calendar(saved):

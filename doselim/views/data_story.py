@@ -40,12 +40,15 @@ def about_deliveries(table: DeliveryTable) -> str:
 
 def about_product(product: str, deliveries: int, doses: float) -> str:
     sentence = ngettext(
-        "{product}: {count} delivery, doses in all: {doses}.",
-        "{product}: {count} deliveries, doses in all: {doses}.",
+        "{product}: {doses} in {count} delivery.",
+        "{product}: {doses} in {count} deliveries.",
         deliveries,
     )
+    amount = ngettext("{count} dose", "{count} doses", plural_count(doses))
     return sentence.format(
-        product=_(PRODUCTS[product]), count=count(deliveries), doses=count(doses)
+        product=_(PRODUCTS[product]),
+        count=count(deliveries),
+        doses=amount.format(count=count(doses)),
     )
 
 
@@ -89,7 +92,11 @@ def delivery_effects(table: DeliveryTable, scenario: Scenario) -> list[str]:
         )
         found[-1] += "".join(" " + text.format(doses=count(float(x))) for x, text in amounts if x)
     most = max(float(doses.sum()) for doses in table.doses.values())
-    return found + _too_few_people(most / _MOST_DOSES_A_PERSON, scenario)
+    return found + too_many_doses(most, scenario)
+
+
+def too_many_doses(doses: float, scenario: Scenario) -> list[str]:
+    return _too_few_people(doses / _MOST_DOSES_A_PERSON, scenario)
 
 
 def _too_few_people(needed: float, scenario: Scenario) -> list[str]:

@@ -114,7 +114,7 @@ class Reader:
         self, table: Table, role: str, column: Column, records: Records, at: NDArray[np.intp]
     ) -> Floats:
         values, name = records.amounts[role], quote(column.name)
-        empty = np.isnan(values)
+        values, empty = values * self._multiple(column), np.isnan(values)
         if empty.all() and len(records.amounts) == 1:
             raise InputError(_("Column {column} has no numbers.").format(column=name))
         if empty.any():
@@ -148,6 +148,14 @@ class Reader:
         sums = _netted(np.bincount(at, np.nan_to_num(values)).astype(float), name)
         return np.where(np.bincount(at, ~empty) > 0, sums, np.nan)
 
+    def _multiple(self, column: Column) -> float:
+        for factor, pattern in words.MULTIPLES.items():
+            if words.says(pattern, column.header):
+                sentence = _("Column {column} is multiplied by {factor}, as its header says.")
+                self.notes.append(sentence.format(column=quote(column.name), factor=count(factor)))
+                return factor
+        return 1
+
     def _is_cumulative(self, role: str, column: Column, series: list[Floats]) -> bool:
         if self.choices.cumulative is not None:
             return self.choices.cumulative
@@ -157,10 +165,12 @@ class Reader:
             return False
         steps, longest = np.concatenate([np.diff(x) for x in series]), max(series, key=len)
         rises, falls = (steps > 0).sum(), (steps < 0).sum()
-        if len(longest) < _ROWS_TO_SUSPECT - 1 or falls > rises / 20 or rises < 2:
-            return False
         name, says_total = quote(column.name), words.says(words.TOTAL, column.header)
-        if role == "cases" and (says_total or _levels_off(longest)):
+        steady = falls <= rises / 20
+        # Corrections make a running total fall now and then, so its header is enough to ask.
+        if rises < 2 or not (steady or (says_total and falls <= rises / 2)):
+            return False
+        if role == "cases" and steady and (says_total or _levels_off(longest)):
             return True
         if says_total or (role == "cases" and min(len(longest), rises + 1) >= _ROWS_TO_ASK):
             sentence = _("Column {column} keeps rising. Say whether it is a running total.")

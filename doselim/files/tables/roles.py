@@ -21,10 +21,12 @@ def _without(pattern: re.Pattern[str], columns: Sequence[Column]) -> list[Column
     return [column for column in columns if not words.says(pattern, column.header)]
 
 
-def _only(candidates: Sequence[Column], table: Table, choice: str, question: str) -> Column:
+def _only(
+    candidates: Sequence[Column], otherwise: Sequence[Column], choice: str, question: str
+) -> Column:
     if len(candidates) == 1:
         return candidates[0]
-    names = [column.name for column in candidates] or table.names
+    names = [column.name for column in candidates or otherwise]
     sentence = _("{question} Choose from: {names}.")
     raise Undecided(sentence.format(question=question, names=listed(names)), choice)
 
@@ -44,7 +46,7 @@ def time_column(table: Table, name: str | None) -> Column:
     candidates = candidates or _saying(words.TIME, table.columns)
     if not candidates and not any(column.header for column in table.columns):
         candidates = [x for x in table.columns if x.is_numeric][:1]
-    return _only(candidates, table, "time", _("Which column gives the time?"))
+    return _only(candidates, table.columns, "time", _("Which column gives the time?"))
 
 
 def with_year(table: Table, time: Column) -> tuple[Column, list[Column]]:
@@ -101,7 +103,8 @@ def case_columns(table: Table, time: Column, choices: Choices) -> dict[str, Colu
         candidates = _saying(words.CUMULATIVE, candidates) or candidates
     else:
         candidates = _preferred(candidates)
-    return {"cases": _only(candidates, table, "cases", _("Which column counts the cases?"))}
+    question = _("Which column counts the cases?")
+    return {"cases": _only(candidates, amounts or table.columns, "cases", question)}
 
 
 def dose_columns(table: Table, time: Column, choices: Choices) -> dict[str, Column]:
@@ -125,8 +128,9 @@ def dose_columns(table: Table, time: Column, choices: Choices) -> dict[str, Colu
     for product, pool in pools.items():
         pool = [column for column in pool if column not in found.values()]
         if given[product] is None and pool:
-            found[product] = _only(_preferred(pool), table, product, questions[product])
-    return found or {"vaccine": _only([], table, "vaccine", questions["vaccine"])}
+            found[product] = _only(_preferred(pool), pool, product, questions[product])
+    others = amounts or table.columns
+    return found or {"vaccine": _only([], others, "vaccine", questions["vaccine"])}
 
 
 def product_labels(table: Table) -> Column | None:

@@ -45,6 +45,10 @@ GROUP = _any(
 )
 CUMULATIVE = _any(r"cum|\w*cumul\w*|running|to date|so far|ytd")
 NEW = _any(r"new\w*|nouve\w*|daily|weekly|quotidien\w*|journalier\w*|hebdo\w*|inciden\w*")
+MULTIPLES = {
+    1e3: _any(r"thousands|milliers|(?:in|x) 1 ?000(?: s)?(?! \d)|(?<!\d )000 s"),
+    1e6: _any(r"millions"),
+}
 TOTAL = _any(r"(?:sub)?tota(?:le?s?|ux)|sum|somme")
 GRAND_TOTAL = re.compile(r"(?:grand |sub ?|sous )?total(?: general)?")
 EVERYONE = re.compile(rf"{GRAND_TOTAL.pattern}|all|tous|toutes|ensemble|overall")

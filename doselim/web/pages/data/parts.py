@@ -28,6 +28,10 @@ class TableSource(_Own):
     """Takes a file or pasted text. The browser holds it, and sends it with each question."""
 
 
+class TableHeading(_Own):
+    """Takes the focus when a preview appears, which also scrolls to it."""
+
+
 class TableChoice(_Own):
     """A list that answers one question about the table being read."""
 

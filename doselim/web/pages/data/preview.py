@@ -14,7 +14,7 @@ from doselim.formatting import count
 from doselim.i18n import _
 from doselim.model.products import PRODUCTS
 from doselim.web.pages.data import parts
-from doselim.web.pages.data.parts import PREVIEW, TableButton, TableChoice
+from doselim.web.pages.data.parts import PREVIEW, TableButton, TableChoice, TableHeading
 from doselim.web.slots import Absent
 from doselim.web.visit import Visit
 
@@ -162,7 +162,7 @@ def card(visit: Visit) -> list[Component]:
         html.Span(_("Nothing has changed yet."), className="help"),
     ]
     return [
-        html.H2(_("Check {name}").format(name=preview.name)),
+        TableHeading(_("Check {name}").format(name=preview.name)),
         verdict,
         *([html.Div(lists, className="asks")] if lists else []),
         *parts.bullets(preview.notes),

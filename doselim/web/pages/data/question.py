@@ -69,7 +69,7 @@ def ask(form: Form, visit: Visit) -> Comparison | None:
     allowed = fittable(scenario).keys() - usual.keys()
     others = [x for x in axis_options(scenario, derived=False) if x["value"] in allowed]
     nothing = {"value": _NO_OTHER, "label": _("Nothing else")}
-    other = form.choice("other", _("Also"), [nothing, *others], _NO_OTHER)
+    other = form.choice("other", _("Also estimate"), [nothing, *others], _NO_OTHER)
     noise = form.choice(
         "noise", _("Scatter"), {x: _(name) for x, name in NOISES.items()}, "poisson"
     )

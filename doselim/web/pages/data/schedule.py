@@ -15,7 +15,7 @@ from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.supply import Delivery, Schedule, Stockpile
 from doselim.views import series_charts
-from doselim.views.data_story import about_product
+from doselim.views.data_story import about_product, too_many_doses
 from doselim.views.figure import Chart
 from doselim.views.wording import day_name, in_context
 from doselim.web.components import ActionButton, aria
@@ -170,7 +170,9 @@ def status(visit: Visit) -> list[Any]:
         about_product(x, len(doses), sum(doses.values())) for x, doses in due.items() if doses
     ]
     if totals:
-        return [html.P(" ".join(totals))]
+        most = max(sum(doses.values()) for doses in due.values())
+        warnings = [html.P(x, className="warning") for x in too_many_doses(most, visit.scenario)]
+        return [html.P(" ".join(totals)), *warnings]
     start = ActionButton(_("Type them in"), action=EDIT, value={"what": "add"})
     return [html.P(_("A column of dates or days, and one of doses.")), *([start] if due else [])]
 

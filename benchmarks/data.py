@@ -1,0 +1,83 @@
+"""How long it takes to read or refuse a table, to fit, and to redraw with 1,000 deliveries."""
+
+import tempfile
+from contextlib import suppress
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.timing import cold_results, quickest
+from doselim import InputError, fit, read_cases, simulate
+from doselim.analysis.cases import Cases
+from doselim.files.tables.sheets import LARGEST_TABLE_BYTES, MOST_ROWS
+from doselim.model.scenario import Scenario
+from tests.client import Client
+from tests.spreadsheets import daily, workbook
+from tests.support import OPENING, OUTBREAK, scenario, schedule, stock
+
+ROWS = 100_000
+USUAL = ["disease.r0", "start.latent"]
+
+
+def refuse(path: Path) -> None:
+    with suppress(InputError):
+        read_cases(path)
+        raise AssertionError("The table was meant to be past a limit.")
+
+
+def tables(path: Path) -> None:
+    days = [line[:10] for line in daily("date", range(1000)).splitlines()[1:]]
+    place = "a district with a fairly long name"
+    rows = [[days[i % 1000], f"{place} {i // 1000}", i * i % 97] for i in range(ROWS)]
+    rows.insert(0, ["date", "district", "cases"])
+    text = "\n".join(",".join(map(str, row)) for row in rows).encode()
+    for name, content, work in (
+        (f"read {ROWS:,} rows of CSV", text, read_cases),
+        (f"read {ROWS:,} rows of xlsx", workbook(Cases=rows), read_cases),
+        ("refuse too many bytes", text.ljust(2 * LARGEST_TABLE_BYTES), refuse),
+        ("refuse too many rows", b"day,cases\n" + b"1,1\n" * 2 * MOST_ROWS, refuse),
+    ):
+        path.write_bytes(content)
+        print(f"{name} ({len(content) / 1e6:.1f} MB): {quickest(partial(work, path)):.2f} s")
+
+
+def fits() -> None:
+    guess = scenario(start=OUTBREAK, vaccine=stock(5000), treatment=stock(450))
+    truth = guess.put("disease.r0", 2.4).put("start.latent", 20.0)
+    counts = np.random.default_rng(1).poisson(np.diff(simulate(truth).series["cases"]))
+    days = np.arange(len(counts), dtype=float)
+    cases = Cases(days, days + 1, counts.astype(float))
+    for free in (USUAL, [*USUAL, "reported_fraction"]):
+        for noise in ("poisson", "negative_binomial"):
+            seconds = quickest(partial(fit, guess, cases, free, noise=noise))
+            print(f"fit {len(free)} settings to {len(days)} daily counts, {noise}: {seconds:.2f} s")
+
+
+def redraws() -> None:
+    client, edits = Client(), count()
+
+    def redraw(base: Scenario) -> None:
+        edit = {"action": "set", "path": "disease.r0", "value": 2 + next(edits) / 100}
+        reply = client.ask(scenario=base, edits=[edit], slots=["headline", "new-cases", "stocks"])
+        assert not reply["problems"]
+
+    deliveries = schedule(*((day, 50 + day % 40) for day in range(1000)))
+    for name, base in (
+        ("two stockpiles", OPENING),
+        ("1,000 deliveries", scenario(vaccine=deliveries, horizon_days=1000)),
+    ):
+        seconds = quickest(partial(redraw, base), repeats=20)
+        print(f"server's reply to a slider, {name}: {1000 * seconds:.0f} ms")
+
+
+def main() -> None:
+    with cold_results(), tempfile.TemporaryDirectory() as folder:
+        tables(Path(folder) / "table")
+        fits()
+        redraws()
+
+
+if __name__ == "__main__":
+    main()
