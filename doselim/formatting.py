@@ -74,12 +74,13 @@ def percent(share: float) -> str:
     """A share that never rounds to 0% or 100% unless it is that."""
     near_edge = min(abs(share), abs(1 - share)) < 0.01 and share not in (0, 1)
     if not near_edge:
-        return format_percent(share, "#,##0%", locale=_locale())
+        return format_percent(share, locale=_locale())
     nearest = math.copysign(min(max(abs(share), 0.001), 0.999), share)
     bound = ""
     if nearest != share:
         bound = "<" if abs(share) < 0.5 and share > 0 else ">"
-    return bound + format_percent(nearest, "#,##0.0%", locale=_locale())
+    pattern = _locale().percent_formats[None].pattern.replace("0", "0.0")
+    return bound + format_percent(nearest, pattern, locale=_locale())
 
 
 def date_after(start: date | None, days: float) -> date | None:
