@@ -57,7 +57,7 @@
       { className: "compartment", style: { color: box.colour }, transform: `translate(${box.at})` },
       h("rect", { x: -width / 2, y: -height / 2, width, height, rx: 5 }),
       h("rect", { className: "level", x: -width / 2, y: height * (0.5 - level), width, height: height * level }),
-      h("text", { y: -10, ...(box.label.length > 20 && { textLength: width - 8, lengthAdjust: "spacingAndGlyphs" }) }, box.label),
+      h("text", { className: "name", y: -10, ...(box.label.length > 20 && { textLength: width - 8, lengthAdjust: "spacingAndGlyphs" }) }, box.label),
       h(
         "text",
         { className: "amount", y: 16 },
@@ -121,6 +121,7 @@
         drawn,
         Object.entries(boxes).map(([key, one]) => h(Box, { key, box: one, size: box, frame, words })),
       ),
+      h("p", { className: "key" }, Object.values(boxes).map(({ symbol, label }, key) => h("span", { key }, h("b", null, symbol[0], h("sub", null, symbol[1])), `\u00a0${label}. `))),
       h("p", { className: "reading" }, ...reading),
     );
   };

@@ -58,7 +58,7 @@ def equations() -> list[list[Node]]:
     """For each variable, pieces of its equation between which a line may break."""
     lines = []
     for variable in STATE:
-        prime = _element("msup", _symbol(variable), _element("mo", "′"))
+        prime = _element("mrow", _symbol(variable), _element("mo", "′", lspace="0.1em"))
         line = [_element("math", prime, _element("mo", "=", form="infix"))]
         for flow in sorted(FLOWS, key=lambda flow: -flow.change(variable)):
             if change := flow.change(variable):

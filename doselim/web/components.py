@@ -4,6 +4,7 @@ The stock slider has no accessible name or uneven steps, and its box misreads wh
 """
 
 import re
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from dash import html
@@ -104,6 +105,20 @@ class LanguageButton(_Own):
 
 class DownloadButton(_Own):
     """Downloads a slot's data or picture, or a file of the whole scenario."""
+
+
+def numbered_chips(
+    label: str, action: str, first: str, titles: Mapping[str, str], current: str
+) -> Component:
+    """A row of buttons: `first` for the key "", then the rest by number."""
+    names: dict[str, Any] = {"": first}
+    for number, (key, title) in enumerate(titles.items(), 1):
+        names[key] = [f"{number}. ", html.Span(typeset(title), className="chip-title")]
+    buttons = [
+        ActionButton(name, action=action, value=key, pressed=key == current)
+        for key, name in names.items()
+    ]
+    return html.Div(buttons, className="chips", role="group", **aria(label=label))
 
 
 def tile(figure: KeyFigure) -> list[Component]:

@@ -11,7 +11,7 @@ from doselim.i18n import N_, _
 from doselim.views.diagram import diagram
 from doselim.views.formulas import equations
 from doselim.views.glossary import glossary
-from doselim.web.components import ActionButton, aria, typeset
+from doselim.web.components import numbered_chips
 from doselim.web.page import Page
 from doselim.web.pages import lesson
 from doselim.web.slots import Absent, Slot, TextSlot, html_table
@@ -20,12 +20,8 @@ from doselim.web.visit import Visit
 
 def _menu(visit: Visit) -> Component:
     current = visit.question.key if visit.question else ""
-    titles = {key: f"{i}. {_(one.title)}" for i, (key, one) in enumerate(lessons().items(), 1)}
-    buttons = [
-        ActionButton(html.Span(typeset(title)), action="lesson", value=key, pressed=key == current)
-        for key, title in {"": _("The model"), **titles}.items()
-    ]
-    return html.Div(buttons, className="chips", role="group", **aria(label=_("Lessons")))
+    titles = {key: _(one.title) for key, one in lessons().items()}
+    return numbered_chips(_("Lessons"), "lesson", _("The model"), titles, current)
 
 
 def _diagram(visit: Visit) -> Any:

@@ -27,7 +27,7 @@ from doselim.views.maps import sweep_chart
 from doselim.views.measures import MEASURES, axis_options, axis_title, plain
 from doselim.views.rebound_chart import rebound_charts
 from doselim.views.wording import in_context
-from doselim.web.components import ActionButton, FormView, aria, typeset
+from doselim.web.components import ActionButton, FormView, numbered_chips, typeset
 from doselim.web.editing import Editor
 from doselim.web.forms import Form
 from doselim.web.limits import MOST_MAP_EVENTS, affordable_ensemble
@@ -143,19 +143,12 @@ def _show_figure(editor: Editor, key: Any) -> None:
 
 def _menu(visit: Visit) -> list[Component]:
     question: Question = visit.question
-    titles = {"": _(_OWN.title)} | {
-        key: f"{number}. {_(figure.title)}"
-        for number, (key, figure) in enumerate(FIGURES.items(), 1)
-    }
-    buttons = [
-        ActionButton(title, action="figure", value=key, pressed=key == question.key)
-        for key, title in titles.items()
-    ]
+    titles = {key: _(figure.title) for key, figure in FIGURES.items()}
     caption = _(question.figure.caption) or _(
         "Choose what to vary and what to show, or start from one of the paper's nine figures, "
         "which loads its scenario. Click a cell to see what happens there."
     )
-    chips = html.Div(buttons, className="chips", role="group", **aria(label=_("Figures")))
+    chips = numbered_chips(_("Figures"), "figure", _(_OWN.title), titles, question.key)
     return [chips, html.P(typeset(caption), className="lead")]
 
 
