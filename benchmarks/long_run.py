@@ -62,7 +62,7 @@ def choice_to_paint(tab: Any, key: str) -> list[float]:
     tab.slot("least-supply")
     waits = []
     for axis in SETTINGS:
-        tab.traces("branches")
+        tab.slot("branches")
         tab.page.wait_for_timeout(1000)
         tab.choose("long-run:along", axis).slot("branches")
         tab.page.wait_for_function("painted > asked")

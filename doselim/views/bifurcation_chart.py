@@ -54,7 +54,8 @@ def bifurcation_chart(
     traces.append(points | hover | {"name": _("Changes"), "showlegend": False})
 
     spacing = np.geomspace if span.log else np.linspace
-    x_axis = setting_axis(span.axis, setting, spacing(span.low, span.high, 3).tolist())
+    # Padded, or Plotly hides the last tick's label for want of room.
+    x_axis = setting_axis(span.axis, setting, spacing(span.low, span.high, 26).tolist(), pad=True)
     y_axis = up.layout()
     corner, far = np.transpose([x_axis["range"], y_axis["range"]])
 

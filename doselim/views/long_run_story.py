@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from doselim.analysis.equilibria import Equilibrium, swing_days
-from doselim.analysis.paper_results import may_outlast, standing
+from doselim.analysis.paper_results import lasts, may_outlast, standing
 from doselim.analysis.regimes import Regime, regime_of
-from doselim.analysis.steady_supply import LEAST_RATE, Need, rounded_up
+from doselim.analysis.steady_supply import LEAST_RATE, RATE_AXES, Need, ready_for, rounded_up
 from doselim.formatting import count, significant
 from doselim.i18n import N_, _, ngettext
 from doselim.model.problem import problem_of
@@ -31,6 +31,10 @@ _SUPPLIES = {
     ),
     ("vaccine", "short"): N_("Vaccine deliveries can fall short of demand."),
     ("treatment", "short"): N_("Treatment deliveries can fall short of demand."),
+}
+_SPENT = {
+    "vaccine": N_("Vaccine counts in the long run only if its supply is steady or unlimited."),
+    "treatment": N_("Treatment counts in the long run only if its supply is steady or unlimited."),
 }
 
 
@@ -76,11 +80,25 @@ def explanation(scenario: Scenario, equilibria: Sequence[Equilibrium]) -> str:
         said.append(_("Finite doses run out, so unless it dies out first it ends as with none."))
     elif regime == Regime.EITHER and "short" not in kinds:
         said.append(_("Once established, it keeps infecting vaccinated people."))
+    elif regime != Regime.DIES_OUT and kinds == ["short", "short"]:
+        said.append(_("Deliveries of both products can fall short of demand."))
     elif regime != Regime.DIES_OUT:
         said += [_(_SUPPLIES[supply]) for supply in supplies if supply in _SUPPLIES]
     if not scenario.disease.symptomatic_fraction and len(equilibria) > 1:
         said.append(_("Nobody has symptoms, so it spreads unseen."))
     return " ".join(said)
+
+
+def supply_notes(scenario: Scenario, axes: Sequence[str]) -> list[str]:
+    """What a reader must know of the supply, to make sense of a chart along these settings."""
+    charted, notes = ready_for(scenario, axes), []
+    if charted != scenario:
+        notes.append(_("Deliveries a day stand in for the scenario's own kind of supply."))
+    for product, rate in RATE_AXES.items():
+        varied = rate not in axes and any(axis.startswith(f"{product}.") for axis in axes)
+        if varied and not lasts(problem_of(charted), product):
+            notes.append(_(_SPENT[product]))
+    return notes
 
 
 def _rate(per_day: float) -> tuple[str, int]:

@@ -14,13 +14,12 @@ from doselim.analysis.decades import Tipping
 from doselim.analysis.equilibria import find_equilibria
 from doselim.analysis.paper_figures import Range
 from doselim.analysis.regimes import Regime, regime_of, typical_cells
-from doselim.analysis.steady_supply import RATE_AXES, ready_for
+from doselim.analysis.steady_supply import ready_for
 from doselim.backend import long_run_work
 from doselim.i18n import N_, _
 from doselim.model.examples import EXAMPLES, example
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting
-from doselim.model.supply import Continuous
 from doselim.views import decades_charts, long_run_story
 from doselim.views.bifurcation_chart import bifurcation_chart
 from doselim.views.bifurcation_story import landmarks
@@ -77,12 +76,8 @@ def _diagram(visit: Visit) -> tuple[Diagram, Setting]:
 
 
 def _noting_supply(chart: Chart, scenario: Scenario, *spans: Range) -> Chart:
-    """Say so where a chart has put a steady supply in place of the scenario's own."""
-    varied = [product for product, axis in RATE_AXES.items() if axis in [x.axis for x in spans]]
-    if all(isinstance(getattr(scenario, product).supply, Continuous) for product in varied):
-        return chart
-    note = _("Deliveries a day stand in for the scenario's own kind of supply.")
-    return replace(chart, caption=f"{chart.caption} {note}")
+    notes = long_run_story.supply_notes(scenario, [span.axis for span in spans])
+    return replace(chart, caption=" ".join([chart.caption, *notes]))
 
 
 def _branches(visit: Visit) -> Chart:
