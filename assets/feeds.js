@@ -53,10 +53,12 @@
   }
 
   function wanted(feed, everything) {
-    const { drawn, stamp } = doselim.state;
+    const { drawn, stamp, page } = doselim.state;
     const idle = !held && !crowded && performance.now() - lastEdit >= IDLE_MS;
     const due = [...regions]
       .filter(([, region]) => region.feed === feed)
+      // The page that has just been left is still there until React next renders.
+      .filter(([, { element }]) => element.closest(".page")?.classList.contains(`page-${page}`) ?? true)
       .filter(([slot]) => everything || drawn[slot] !== stamp || (!held && unfitted.has(slot)));
     // A hidden slot cannot come into view until the server says that it has something to show.
     const inView = due.filter(([, { inView, optional, element }]) => inView || (optional && !element.checkVisibility()));

@@ -6,6 +6,7 @@ import re
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -68,7 +69,7 @@ def free_port():
 
 @contextmanager
 def server(*arguments, program=DOSELIM, cwd=ROOT, **environment):
-    """A server in its own process, with its `address`."""
+    """A server in its own process, with its `address`. A traceback in its log fails."""
     process = subprocess.Popen(
         [*program, "serve", "--no-browser", *map(str, arguments or ("--port", 0))],
         stderr=subprocess.PIPE,
@@ -82,8 +83,13 @@ def server(*arguments, program=DOSELIM, cwd=ROOT, **environment):
             line = process.stderr.readline()
             assert line, said
             said += line
-        process.address = found[0]
+        process.address, process.log = found[0], []
+        reader = threading.Thread(target=lambda: process.log.extend(process.stderr), daemon=True)
+        reader.start()
         yield process
+        process.kill()
+        reader.join(10)
+        assert "Traceback" not in "".join(process.log), "".join(process.log)
     finally:
         process.kill()
         process.wait()

@@ -101,8 +101,8 @@ def test_ctrl_c_ends_a_server_that_is_at_work():
         assert "progress" in reply_in(
             json.load(urlopen(Request(process.address + CALLBACK[1:], *sent)))
         )
-        process.terminate()
-        assert "Traceback" not in process.communicate(timeout=30)[1]
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) in (0, 130)
 
 
 def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(tmp_path):

@@ -130,3 +130,10 @@ def test_a_corner_of_the_valid_ranges_is_drawn_or_refused_in_words(client, seed)
     for feed, slot in (("chance", "fan"), ("map", "dose-map")):
         problems = client.ask(feed, link=reply["link"], slots=[slot])["problems"]
         assert "could not be computed" not in str(problems)
+
+
+def test_a_slot_can_be_asked_for_from_any_page(client):
+    for page in PAGES.values():
+        slots = [slot.id for slot in page.slots if slot.feed == "live"]
+        for elsewhere in ("explore", "plan"):
+            assert not client.ask(page=elsewhere, slots=slots)["problems"]

@@ -3,6 +3,7 @@
 import base64
 import logging
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import dash
@@ -65,6 +66,7 @@ class Feeds:
         self._slots = {slot.id: slot for slot in controls.SLOTS}
         self._actions = dict(COMMON_ACTIONS)
         self._downloads: dict[str, Callable[[Visit], File]] = {}
+        self._homes = {slot.id: page for page in pages.values() for slot in page.slots}
         for page in pages.values():
             self._slots |= {slot.id: slot for slot in page.slots}
             self._actions |= page.actions
@@ -125,6 +127,13 @@ class Feeds:
         waiter, choices = Waiter(request.tab, feed), choices_at(request.choices)
         return Visit(scenario, self._jobs, waiter, page.key, page.ask, choices, request.kept)
 
+    def _at_home(self, slot: str, visit: Visit) -> Visit:
+        """A slot reads its own page's question, though the visitor may have moved on."""
+        home = self._homes.get(slot)
+        if home is None or home.key == visit.page:
+            return visit
+        return replace(visit, page=home.key, ask=home.ask)
+
     def _answer_live(self, request: Request, before: Visit) -> Reply:
         editor = Editor(before, scenario_or(request.base, before.scenario), self._actions)
         for edit in request.edits:
@@ -161,7 +170,9 @@ class Feeds:
             self._jobs.leave(visit.waiter)
         for name in request.slots:
             try:
-                drawing = self._slots[name].draw(visit, request.held.get(name, {}))
+                drawing = self._slots[name].draw(
+                    self._at_home(name, visit), request.held.get(name, {})
+                )
             except Pending:
                 return reply | _progress(visit)
             except Absent:
@@ -175,6 +186,7 @@ class Feeds:
 
     def _answer_download(self, request: Request, visit: Visit) -> Reply:
         (what,) = request.slots
+        visit = self._at_home(what, visit)
         try:
             if request.table:
                 table = data_table(self._slots[what].columns(visit), visit.scenario)
