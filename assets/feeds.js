@@ -61,7 +61,7 @@
       .filter(([, { element }]) => element.closest(".page")?.classList.contains(`page-${page}`) ?? true)
       .filter(([slot]) => everything || drawn[slot] !== stamp || (!held && unfitted.has(slot)));
     // A hidden slot cannot come into view until the server says that it has something to show.
-    const inView = due.filter(([, { inView, optional, element }]) => inView || (optional && !element.checkVisibility()));
+    const inView = due.filter(([, { inView, optional, element }]) => inView || (optional && element.hidden));
     // Out of view they are drawn one at a time, so that the next edit waits for one at most.
     const outOfView = () => due.filter(([, { element }]) => idle && element.checkVisibility()).slice(0, 1);
     return (inView.length ? inView : outOfView()).map(([slot]) => slot);

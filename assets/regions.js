@@ -29,7 +29,7 @@
     );
   }
 
-  function Frame({ slot, feed, optional, className, children }) {
+  function Frame({ slot, feed, optional, quiet, className, children }) {
     const element = React.useRef(null);
     React.useEffect(() => doselim.watchRegion(slot, { feed, optional, element: element.current }), []);
     const behind = doselim.useState((state) => state.drawn[slot] !== state.stamp || !state.stamp);
@@ -38,7 +38,7 @@
     const progress = doselim.useState((state) => state.progress[feed]);
     const editing = doselim.useState((state) => Object.keys(state.editing).length > 0);
     const absent = doselim.useState((state) => (state.drawings[slot] ?? { absent: optional }).absent);
-    const waiting = behind && progress;
+    const waiting = behind && !quiet && progress;
     const attributes = {
       ref: element,
       className: `region ${className}`,

@@ -21,6 +21,7 @@ from doselim.views.plan_doses import doses_phrase, supply_note
 from doselim.views.wording import period
 
 _COVER = N_("Doses to cover that loss cost {cost} more.")
+_A_SLIVER = 0.001
 _WORTH_MOVING = 0.02
 """A safer split is offered if it averts this much more after the loss."""
 
@@ -41,6 +42,10 @@ def budget_answer(split: BestSplit) -> Answer:
         finding = _("No split of {budget} averts a noticeable share of cases in {period}.")
     elif split.share == 0:
         finding = _("Spend all {budget} on vaccine: that averts {averted} of cases in {period}.")
+    elif split.share < _A_SLIVER:
+        finding = _(
+            "Spend nearly all {budget} on vaccine: that averts {averted} of cases in {period}."
+        )
     elif split.share == 1:
         finding = _("Spend all {budget} on treatment: that averts {averted} of cases in {period}.")
     else:

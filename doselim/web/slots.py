@@ -39,6 +39,8 @@ class Slot:
     className: str = ""
     optional: bool = False
     """May be `Absent`, and so is hidden until it is first drawn."""
+    quiet: bool = False
+    """Leaves it to another slot of its feed to show the job's progress."""
 
     def layout(self) -> Component:
         raise NotImplementedError
@@ -55,6 +57,7 @@ class Slot:
             "feed": self.feed,
             "className": self.className,
             "optional": self.optional,
+            "quiet": self.quiet,
         }
 
     def _card(self, title: str, formats: Sequence[str], **more: Any) -> Component:

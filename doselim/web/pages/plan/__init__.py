@@ -20,6 +20,7 @@ from doselim.web.visit import Visit
 
 # One question is on show at a time, and all its parts come from one job.
 _FEED = "plan"
+_PART: dict[str, Any] = {"feed": _FEED, "optional": True, "quiet": True}
 _MOST_CHARTS = 3
 
 
@@ -108,12 +109,12 @@ def _table(visit: Visit) -> Table:
 
 MENU = TextSlot("questions", _menu)
 FINDING = TextSlot("answer", _finding, feed=_FEED, className="answer")
-FIGURES = TextSlot("answer-figures", _figures, feed=_FEED, optional=True, className="figures")
+FIGURES = TextSlot("answer-figures", _figures, **_PART, className="figures")
 CHARTS = tuple(
-    ChartSlot(f"plan-{i + 1}", N_("Chart"), partial(_chart, i), feed=_FEED, optional=True)
+    ChartSlot(f"plan-{i + 1}", N_("Chart"), partial(_chart, i), **_PART)
     for i in range(_MOST_CHARTS)
 )
-TABLE = TableSlot("shipping", N_("The four ways side by side"), _table, feed=_FEED, optional=True)
+TABLE = TableSlot("shipping", N_("The four ways side by side"), _table, **_PART)
 
 
 def _layout() -> Component:
