@@ -51,10 +51,9 @@ def main() -> None:
             name = f"{title} ({goal})" if goal else title
             print(f"{name}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s")
         tab.go("Explore").slot("chance")
-        for label in ("first brief", "second brief"):
-            start = time.perf_counter()
-            size = len(tab.export("Brief to print or send"))
-            print(f"{label}: {time.perf_counter() - start:.2f} s, {size / 1000:.0f} kB")
+        start = time.perf_counter()
+        size = len(tab.export("Brief to print or send"))
+        print(f"first brief: {time.perf_counter() - start:.2f} s, {size / 1000:.0f} kB")
 
 
 if __name__ == "__main__":
