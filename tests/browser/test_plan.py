@@ -21,6 +21,8 @@ def test_each_question_is_answered_and_applied(open_tab):
     expect(tab.slot("answer")).to_contain_text("It takes 575 treatment doses to avert 90%")
     assert tab.traces("plan-1")["Doses needed"]["x"] == approx([574.8], abs=0.05)
     assert current(tab.press("Use 575 treatment doses")) == scenario(treatment=stock(575))
+    tab.page.go_back()
+    expect(tab.control(TREATMENT)).to_have_value("0")
 
     tab.press("Best use of a budget").type("disease.r0", "15").type("treatment.cost", "40")
     tab.type("plan:budget", "45000")
@@ -79,7 +81,8 @@ def test_the_brief_opens_offline_prints_on_three_pages_and_reopens(open_tab, bro
     pins = [{"ensemble": {"runs": 32}, "disease": {"r0": 2 + i / 5}} for i in range(6)]
     choices = pack_json({"explore": {"pins": {"pins": pins}}})
     tab = open_tab(f"#page=plan&c={choices}&s={to_link(small)}")
-    (file := tmp_path / "brief.html").write_bytes(tab.export("Brief to print or send"))
+    file = tmp_path / "brief.html"
+    file.write_bytes(tab.download(tab.page.get_by_role("button", name="Download the brief")))
 
     with browser.new_context(offline=True) as offline:
         page = offline.new_page()

@@ -11,7 +11,7 @@ from doselim.i18n import N_, _
 from doselim.model.errors import InputError
 from doselim.views.answer import Answer
 from doselim.views.figure import Chart, Table
-from doselim.web.components import ActionButton, FormView, aria, tile
+from doselim.web.components import ActionButton, DownloadButton, FormView, aria, tile
 from doselim.web.editing import Editor, scenario_at
 from doselim.web.page import Page
 from doselim.web.pages.plan.questions import MOST_RANGES, TOPICS, Question, ask
@@ -53,9 +53,11 @@ def _menu(visit: Visit) -> Component:
         )
         for key, topic in TOPICS.items()
     ]
-    return html.Div(
+    questions = html.Div(
         buttons, className="chips questions", role="group", **aria(label=_("Questions"))
     )
+    brief = DownloadButton(_("Download the brief"), slot="brief", format="html")
+    return html.Div([questions, brief], className="actions plan-menu")
 
 
 def _finding(visit: Visit) -> list[Component]:
