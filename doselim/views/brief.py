@@ -37,7 +37,7 @@ _LIMITS = (
     N_("Doses expire at a steady rate, not on a date. Costs are the price of doses alone."),
     N_("The interval on a chance of elimination covers luck alone, not doubt about the settings."),
 )
-_WIDE, _HALF, _LOW = (7.2, 3.0), (3.55, 3.0), (7.2, 2.2)
+_WIDE, _HALF, _LOW = (7.2, 2.6), (3.55, 2.7), (7.2, 2.2)
 _LONGEST_PRINTED_SCENARIO = 1200
 _EMBEDDED = re.compile(rb'<script type="application/json" id="doselim">(.*?)</script>', re.DOTALL)
 

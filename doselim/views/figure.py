@@ -20,7 +20,7 @@ from doselim.views.wording import day_name
 Json = dict[str, Any]
 
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
-COMPACT_LEGEND = _LEGEND | {"font": {"size": 11.5}, "tracegroupgap": 0}
+_FLOWING = _LEGEND | {"font": {"size": 11.5}, "tracegroupgap": 0, "traceorder": "grouped"}
 
 NO_HOVER: Json = {"hovertemplate": None, "hoverinfo": "skip"}
 
@@ -80,6 +80,12 @@ def _base_layout() -> Json:
         "dragmode": False,
         "legend": _LEGEND,
     }
+
+
+def flowing_legend(traces: list[Json], layout: Json) -> tuple[list[Json], Json]:
+    """Plotly wraps groups like words, but gives plain entries columns as wide as the widest."""
+    grouped = [trace | {"legendgroup": str(i)} for i, trace in enumerate(traces)]
+    return grouped, layout | {"legend": _FLOWING}
 
 
 def array(values: Floats) -> Json:

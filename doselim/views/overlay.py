@@ -9,7 +9,7 @@ from typing import Any
 from doselim.analysis.simulation import Simulation
 from doselim.files.exports import Columns
 from doselim.views.comparison import Entry
-from doselim.views.figure import COMPACT_LEGEND, NO_HOVER, Chart, Json, amount_axis, unpacked
+from doselim.views.figure import NO_HOVER, Chart, Json, amount_axis, flowing_legend, unpacked
 from doselim.views.palette import SERIES
 
 _DASHES = "solid", "dashdot", "dot", "longdash"
@@ -20,12 +20,6 @@ _PROJECTOR = 1.6
 def style_of(index: int) -> tuple[str, str]:
     """A colour and a dash, so that lines differ in grey print too."""
     return SERIES[index], _DASHES[index % len(_DASHES)]
-
-
-def flowing_legend(traces: list[Json], layout: Json) -> tuple[list[Json], Json]:
-    """Plotly wraps groups like words, but gives plain entries columns as wide as the widest."""
-    grouped = [trace | {"legendgroup": str(i)} for i, trace in enumerate(traces)]
-    return grouped, layout | {"legend": COMPACT_LEGEND | {"traceorder": "grouped"}}
 
 
 def _outlines(chart: Chart) -> list[Json]:

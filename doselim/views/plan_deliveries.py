@@ -9,9 +9,19 @@ from doselim.model.closed_forms import Floats
 from doselim.views.answer import Answer, Offer, sentences
 from doselim.views.assumptions import assumptions
 from doselim.views.comparison import signed
-from doselim.views.figure import Chart, Table, amount_axis, array, axis, day_axis, line, round_up
+from doselim.views.figure import (
+    Chart,
+    Table,
+    amount_axis,
+    array,
+    axis,
+    day_axis,
+    flowing_legend,
+    line,
+    round_up,
+)
 from doselim.views.headline import NEGLIGIBLE_SHARE
-from doselim.views.overlay import flowing_legend, style_of
+from doselim.views.overlay import style_of
 from doselim.views.palette import COLOURS
 from doselim.views.plan_doses import doses_phrase
 from doselim.views.wording import period

@@ -16,13 +16,13 @@ from doselim.model.flows import PEOPLE, STOCKS, VARIABLES
 from doselim.model.products import PRODUCTS
 from doselim.views.calendar import date_column
 from doselim.views.figure import (
-    COMPACT_LEGEND,
     Chart,
     Json,
     amount_axis,
     array,
     axis,
     day_axis,
+    flowing_legend,
     line,
     message,
     stacked,
@@ -178,7 +178,7 @@ def compartments(simulation: Simulation) -> Chart:
     caption = _("The number ill with symptoms is at most {peak}, and at least {lowest}.").format(
         peak=count(outcomes["peak_symptomatic"]), lowest=count(outcomes["min_symptomatic"])
     )
-    layout = _stacked(simulation, *axes) | {"legend": COMPACT_LEGEND}
+    traces, layout = flowing_legend(traces, _stacked(simulation, *axes))
     return _chart(simulation, traces, layout, caption, PEOPLE)
 
 
