@@ -117,7 +117,7 @@
     const [draft, setDraft] = React.useState(null);
     const busy = useBusy(action);
     const refused = doselim.useState((state) => Boolean(state.errors[action]));
-    React.useEffect(() => setDraft(null), [text, value.day]);
+    React.useEffect(() => setDraft(null), [text]);
     React.useEffect(() => void (busy || refused || setDraft((now) => (now?.sent ? null : now))), [busy, refused]);
     const submit = () => {
       if (!draft || draft.sent) return;

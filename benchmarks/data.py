@@ -12,7 +12,7 @@ from benchmarks.timing import cold_results, quickest
 from doselim import InputError, fit, read_cases, simulate
 from doselim.analysis.cases import Cases
 from doselim.files.tables.sheets import LARGEST_TABLE_BYTES, MOST_ROWS
-from doselim.model.scenario import Scenario
+from doselim.files.link import to_link
 from tests.client import Client
 from tests.spreadsheets import daily, workbook
 from tests.support import OPENING, OUTBREAK, scenario, schedule, stock
@@ -58,9 +58,10 @@ def fits() -> None:
 def redraws() -> None:
     client, edits = Client(), count()
 
-    def redraw(base: Scenario) -> None:
+    def redraw(links: dict[str, str]) -> None:
         edit = {"action": "set", "path": "disease.r0", "value": 2 + next(edits) / 100}
-        reply = client.ask(scenario=base, edits=[edit], slots=["headline", "new-cases", "stocks"])
+        reply = client.ask(edits=[edit], slots=["headline", "new-cases", "stocks"], **links)
+        links["link"] = reply["link"]
         assert not reply["problems"]
 
     deliveries = schedule(*((day, 50 + day % 40) for day in range(1000)))
@@ -68,7 +69,7 @@ def redraws() -> None:
         ("two stockpiles", OPENING),
         ("1,000 deliveries", scenario(vaccine=deliveries, horizon_days=1000)),
     ):
-        seconds = quickest(partial(redraw, base), repeats=20)
+        seconds = quickest(partial(redraw, dict.fromkeys(("link", "base"), to_link(base))), repeats=20)
         print(f"server's reply to a slider, {name}: {1000 * seconds:.0f} ms")
 
 

@@ -71,7 +71,7 @@ def _layout() -> Component:
         "used, and the server keeps no copy."
     ).format(size=count(LARGEST_TABLE_BYTES / 1e6), rows=count(MOST_ROWS))
     window = html.Div(FormView(group="data-window"), className="toolbar")
-    charts = html.Div([OVERLAY.layout(), window, RESIDUALS.layout()], className="charts")
+    fit = html.Div([FIT.layout(), FITTING.layout()], className="beside")
     return html.Div(
         [
             html.Div(sources, className="sources"),
@@ -79,7 +79,7 @@ def _layout() -> Component:
             SAMPLES.layout(),
             READING.layout(),
             PREVIEW.layout(),
-            html.Div([charts, html.Div([FIT.layout(), FITTING.layout()])], className="pair"),
+            html.Div([OVERLAY.layout(), window, fit, RESIDUALS.layout()], className="pair fit"),
             html.Div([STOCKS.layout(), SCHEDULE.layout()], className="pair"),
         ],
         className="stack",
@@ -98,6 +98,7 @@ PAGE = Page(
     keeps=(
         Kept(parts.READING, "page"),
         Kept(parts.PREVIEW, "page"),
+        Kept(parts.MOVED, "page"),
         Kept(parts.CASES, "tab"),
         Kept(parts.FIT, "tab"),
     ),

@@ -18,6 +18,7 @@ from doselim.web.editing import Action, Editor
 from doselim.web.visit import Visit
 
 PREVIEW, READING, CASES, FIT = "table-preview", "table-reading", "cases", "fit"
+MOVED = "moved-delivery"
 
 Held = TypeVar("Held", bound=BaseModel)
 Amount = Annotated[float, Field(ge=0, le=1e18)]
@@ -50,6 +51,13 @@ class Relay(_Own):
 
 class ActionError(_Own):
     """Why an `action` was last refused."""
+
+
+class Moved(BaseModel):
+    """The delivery whose day was last changed."""
+
+    was: float
+    now: float
 
 
 class HeldCases(BaseModel):

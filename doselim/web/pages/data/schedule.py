@@ -21,7 +21,7 @@ from doselim.views.wording import day_name, in_context
 from doselim.web.components import ActionButton, aria
 from doselim.web.editing import Action, Editor
 from doselim.web.pages.data import parts
-from doselim.web.pages.data.parts import ActionError, CellInput
+from doselim.web.pages.data.parts import MOVED, ActionError, CellInput, Moved
 from doselim.web.slots import Absent
 from doselim.web.typed import read_date, read_number
 from doselim.web.visit import Visit
@@ -57,6 +57,12 @@ def _typed_day(scenario: Scenario, text: str) -> float:
     return (when - scenario.start_date).days
 
 
+def _identity(visit: Visit, day: float, due: Due) -> float:
+    """A row that moves stays the same row, so that the cursor in it moves too."""
+    moved = parts.held(visit, MOVED, Moved)
+    return moved.was if moved and moved.now == day and moved.was not in _days(due) else float(day)
+
+
 def _edit(editor: Editor, change: Any) -> None:
     scenario = editor.visit.scenario
     before, due = _due(scenario), _due(scenario)
@@ -75,6 +81,9 @@ def _edit(editor: Editor, change: Any) -> None:
                 if day in doses:
                     moved = doses.pop(day)
                     doses[to] = doses.get(to, 0) + moved
+            was = _identity(editor.visit, day, before)
+            editor.keep(MOVED, Moved(was=was, now=to).model_dump())
+            turn_to(editor, sum(x < to for x in _days(due)) // _ROWS_A_PAGE)
         case {"what": str(product), "day": int(day) | float(day), "text": str(text)} if (
             product in due
         ):
@@ -97,7 +106,8 @@ def _lengthen(editor: Editor, _value: Any) -> None:
     editor.set_scenario(scenario.put("horizon_days", min(max(days), longest)))
 
 
-def _row(scenario: Scenario, due: Due, day: float) -> Component:
+def _row(visit: Visit, due: Due, day: float) -> Component:
+    scenario = visit.scenario
     start = scenario.start_date if day % 1 == 0 else None
     when, name = date_after(start, day), day_name(day, start)
 
@@ -110,9 +120,8 @@ def _row(scenario: Scenario, due: Due, day: float) -> Component:
     title = _("Remove the delivery of {day}").format(day=name)
     removal = {"what": "remove", "day": day}
     remove = ActionButton("×", action=EDIT, value=removal, label=title, title=title)
-    return html.Tr(
-        [*cells, html.Td(remove)], className="late" if day > scenario.horizon_days else ""
-    )
+    style = "late" if day > scenario.horizon_days else ""
+    return html.Tr([*cells, html.Td(remove)], className=style, key=str(_identity(visit, day, due)))
 
 
 def _pager(page: int, rows: int) -> list[Component]:
@@ -144,7 +153,7 @@ def table(visit: Visit) -> list[Component]:
     page = min(checked_page(visit.form.chosen.get("rows")), (len(days) - 1) // _ROWS_A_PAGE)
     names = [_("Date") if scenario.start_date else _("Day"), *(_(PRODUCTS[x]) for x in due)]
     head = html.Tr([*(html.Th(name, scope="col") for name in names), html.Td()])
-    rows = [_row(scenario, due, day) for day in days[page * _ROWS_A_PAGE :][:_ROWS_A_PAGE]]
+    rows = [_row(visit, due, day) for day in days[page * _ROWS_A_PAGE :][:_ROWS_A_PAGE]]
     add = ActionButton(_("Add a delivery"), action=EDIT, value={"what": "add"})
     told = [
         html.H2(_("Delivery schedule")),
