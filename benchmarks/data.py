@@ -53,6 +53,10 @@ def fits() -> None:
         for noise in ("poisson", "negative_binomial"):
             seconds = quickest(partial(fit, guess, cases, free, noise=noise))
             print(f"fit {len(free)} settings to {len(days)} daily counts, {noise}: {seconds:.2f} s")
+    for name, step in (("weekly", 7), ("daily", 1)):
+        deliveries = schedule(*((day, 60 * step) for day in range(0, 365, step)))
+        seconds = quickest(partial(fit, scenario(start=OUTBREAK, vaccine=deliveries), cases, USUAL))
+        print(f"fit 2 settings with {name} deliveries that each run out: {seconds:.2f} s")
 
 
 def redraws() -> None:

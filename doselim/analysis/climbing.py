@@ -18,6 +18,7 @@ _NUDGE = 1e-4
 _SIZE_NUDGE = 0.02
 _DAMPINGS = np.array([1e-9, 1e-4, 1e-2, 0.3, 10, 1000])
 _LONGEST_STEP = 1.5
+_SAME_SLOPE = 0.05
 _PROFILE_ROUNDS = 24
 
 
@@ -92,6 +93,10 @@ def climb(
         moved, best = going[gain > 0], best[gain > 0]
         points[moved], means[moved], heights[moved] = tried[best], tried_means[best], reached[best]
         going = going[gain > precision]
+        if held is None:
+            # A climber just below another would only follow it to the same peak.
+            near = abs(points[going, None] - points).max(axis=2) < _SAME_SLOPE
+            going = going[~(near & (heights > heights[going, None])).any(axis=1)]
     return points, heights
 
 

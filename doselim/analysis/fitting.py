@@ -23,6 +23,7 @@ from doselim.model.start import Custom, Endemic, Outbreak
 
 MOST_FREE = 6
 _SCREENED = 192
+_SCREENING_TOLERANCE = 1e-4
 _STARTS = 6
 _FIRST_SIZE = 5.0
 _TOO_WIDE = 10
@@ -174,7 +175,7 @@ def _starting_points(likelihood: Likelihood, scenario: Scenario) -> Floats:
         columns.append([math.log(own), *random.permutation(spread)])
     columns += [[math.log(_FIRST_SIZE)] * (_SCREENED + 1)] * likelihood.overdispersed
     points = np.array(columns).T.clip(likelihood.low, likelihood.high)
-    means = likelihood.means(points)
+    means = likelihood.means(points, _SCREENING_TOLERANCE)
     if REPORTED in likelihood.names:
         # Given the rest, the best fraction is the one that matches the total.
         i = likelihood.names.index(REPORTED)

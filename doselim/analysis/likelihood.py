@@ -99,7 +99,7 @@ class Likelihood:
         values: Floats = np.exp(points).clip(*self._limits)
         return values
 
-    def means(self, points: Floats) -> Floats:
+    def means(self, points: Floats, tolerance: float = _TOLERANCE) -> Floats:
         """The expected counts: a row for each point, NaN where it is not a valid scenario."""
         values, settings = self.values(points), len(self.paths)
         means = np.full((len(points), len(self.counts)), np.nan)
@@ -108,7 +108,7 @@ class Likelihood:
             self.between_batches()
             some = values[first : first + batch, :settings]
             for rows, solved in solved_groups(self._axes, some):
-                so_far = solve(solved.packed, self._times, _TOLERANCE).series("cases")
+                so_far = solve(solved.packed, self._times, tolerance).series("cases")
                 means[first + rows] = so_far[:, self._to] - so_far[:, self._from]
         if REPORTED in self.names:
             means *= values[:, settings, None]

@@ -75,7 +75,7 @@ def test_deliveries_are_asked_about_previewed_used_and_edited(tab):
     expect(tab.slot("new-cases")).to_contain_text("Apr 2027")
 
 
-def test_a_paste_is_mended_by_keyboard(tab):
+def test_a_paste_is_mended_by_keyboard_and_the_start_follows_its_dates(tab):
     keyboard, preview = tab.page.keyboard, tab.page.locator("#table-preview")
     button(tab.go("Data"), "Paste cases").press("Enter")
     keyboard.insert_text("Week\tCases\n2027-W01\t9\n2027-W02\t14x")
@@ -92,6 +92,9 @@ def test_a_paste_is_mended_by_keyboard(tab):
     expect(button(tab, "Open cases")).to_be_focused()
     expect(tab.slot("observed")).to_contain_text("Cases a week")
     assert tab.traces("observed")["Your counts"]["y"] == [9, 14]
+    tab.type("data:window.first", "7").press("Start the scenario on Jan 11, 2027")
+    expect(tab.slot("alignment")).to_contain_text("1 row is before the scenario's start date")
+    assert current(tab.press("Start the scenario on Jan 4, 2027")).start_date == date(2027, 1, 4)
 
 
 def test_an_oversized_file_is_refused_and_a_long_schedule_says_to_share_the_file(tab):

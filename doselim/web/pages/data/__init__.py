@@ -26,6 +26,7 @@ CASES = TextSlot("cases-status", comparing.status, className="source-status")
 SAMPLES = TextSlot("samples", welcome.samples, className="samples", optional=True)
 READING = TextSlot("reading", reading.progress, feed="table", className="waiting", optional=True)
 PREVIEW = TextSlot("table-preview", preview.card, className="card sheet", optional=True)
+ALIGNMENT = TextSlot("alignment", comparing.alignment, optional=True)
 OVERLAY = ChartSlot("observed", N_("Counts against the model"), comparing.overlay, optional=True)
 RESIDUALS = ChartSlot(
     "residuals", N_("What the fit leaves unexplained"), comparing.residual_chart, optional=True
@@ -71,7 +72,7 @@ def _layout() -> Component:
         "used, and the server keeps no copy."
     ).format(size=count(LARGEST_TABLE_BYTES / 1e6), rows=count(MOST_ROWS))
     window = html.Div(FormView(group="data-window"), className="toolbar")
-    fit = html.Div([FIT.layout(), FITTING.layout()], className="beside")
+    fit = html.Div([ALIGNMENT.layout(), FIT.layout(), FITTING.layout()], className="beside")
     return html.Div(
         [
             html.Div(sources, className="sources"),
@@ -91,9 +92,9 @@ PAGE = Page(
     N_("Data"),
     N_("What about my deliveries and my cases?"),
     _layout,
-    (*_TABLES, OVERLAY, RESIDUALS, FIT, FITTING, SCHEDULE, STOCKS),
+    (*_TABLES, ALIGNMENT, OVERLAY, RESIDUALS, FIT, FITTING, SCHEDULE, STOCKS),
     question.ask,
-    actions=reading.ACTIONS | estimating.ACTIONS | schedule.ACTIONS,
+    actions=reading.ACTIONS | estimating.ACTIONS | schedule.ACTIONS | question.ACTIONS,
     downloads={"sbml": lambda visit: File(".xml", to_sbml(visit.scenario))},
     keeps=(
         Kept(parts.READING, "page"),

@@ -19,7 +19,7 @@ from doselim.web.components import ActionButton, FormView
 from doselim.web.pages.data import estimating, parts, schedule
 from doselim.web.pages.data.estimating import HeldFit
 from doselim.web.pages.data.parts import FIT, ActionError
-from doselim.web.pages.data.question import Comparison, comparison
+from doselim.web.pages.data.question import START_ON, Comparison, comparison
 from doselim.web.slots import Absent, html_table
 from doselim.web.visit import Visit
 
@@ -98,7 +98,7 @@ def alignment(visit: Visit) -> list[Component]:
     if not (start and asked.source.origin):
         raise Absent
     if asked.window[0] >= 1:
-        day, style = math.floor(asked.window[0]), "hint"
+        day, style = math.floor(asked.window[0]), "warning mild"
         told = [_("The model runs from {date}, before the window.").format(date=day_name(0, start))]
     elif told := data_story.early_rows(asked.cases):
         day, style = math.floor(asked.cases.starts[0]), "warning"
@@ -108,7 +108,7 @@ def alignment(visit: Visit) -> list[Component]:
         told.append(_("If you move the start, deliveries keep their dates."))
         told += [_("Earlier ones then arrive on the first day.")] * (day > 0)
     label = _("Start the scenario on {date}").format(date=day_name(day, start))
-    button = ActionButton(label, action="start-on", value=day)
+    button = ActionButton(label, action=START_ON, value=day)
     return [html.P([" ".join(told), button], className=style)]
 
 

@@ -15,13 +15,14 @@ from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, Slider
 from doselim.views.measures import axis_options, plain
 from doselim.views.wording import day_name
-from doselim.web.editing import Editor
+from doselim.web.editing import Action, Editor
 from doselim.web.forms import Form
 from doselim.web.pages.data import parts
 from doselim.web.pages.data.parts import CASES, HeldCases
 from doselim.web.pages.data.schedule import checked_page
 from doselim.web.visit import Visit
 
+START_ON = "start-on"
 _MOST_STOPS = 400
 _NO_OTHER = "none"
 
@@ -94,12 +95,15 @@ def _window(form: Form, cases: Cases, scenario: Scenario) -> tuple[float, float]
     return min(ends), max(ends)
 
 
-def start_on(editor: Editor, day: Any) -> None:
+def _start_on(editor: Editor, day: Any) -> None:
     """Make this day the scenario's first. The window keeps its last date."""
     scenario, chosen = editor.visit.scenario, dict(editor.visit.form.chosen)
     if isinstance(day, int) and (start := date_after(scenario.start_date, day)):
         editor.set_scenario(starting_on(scenario, start))
         chosen.pop("window.first", None)
         if "window.last" in chosen:
-            chosen["window.last"] -= day
+            chosen["window.last"] = max(chosen["window.last"] - day, 0)
         editor.choose(chosen)
+
+
+ACTIONS: dict[str, Action] = {START_ON: _start_on}
