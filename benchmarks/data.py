@@ -73,7 +73,9 @@ def redraws() -> None:
         ("two stockpiles", OPENING),
         ("1,000 deliveries", scenario(vaccine=deliveries, horizon_days=1000)),
     ):
-        seconds = quickest(partial(redraw, dict.fromkeys(("link", "base"), to_link(base))), repeats=20)
+        seconds = quickest(
+            partial(redraw, dict.fromkeys(("link", "base"), to_link(base))), repeats=20
+        )
         print(f"server's reply to a slider, {name}: {1000 * seconds:.0f} ms")
 
 

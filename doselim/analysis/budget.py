@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from doselim.analysis.amounts import countable
 from doselim.analysis.axes import DERIVED_AXES, Axes, doses_of, with_doses
+from doselim.analysis.lazy import cached_property
 from doselim.analysis.simulation import Simulation, or_null, simulate
 from doselim.analysis.slices import outcomes_in_slices
 from doselim.analysis.splits import THOROUGH, best_splits

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from doselim.analysis.axes import Axes
+from doselim.analysis.lazy import cached_property
 from doselim.analysis.outcomes import OUTCOMES
 from doselim.formatting import count
 from doselim.i18n import N_, _

@@ -1,13 +1,14 @@
 """Every number that the equations give for a scenario. A summary and a map both read them here."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from doselim.analysis import thresholds
+from doselim.analysis.lazy import cached_property
 from doselim.engine import integrator
 from doselim.engine.packing import pack
 from doselim.engine.steady import settle

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from doselim.analysis.axes import Axes
 from doselim.analysis.chain_sweeps import ChainSweep, chain_values, runs_wanted
 from doselim.analysis.ensemble import cost_of_a_run, wilson_interval
 from doselim.analysis.grid import BEST_OUTCOMES, Grid
+from doselim.analysis.lazy import cached_property
 from doselim.analysis.outcomes import Solved
 from doselim.analysis.points import outcomes_at, solved_groups
 from doselim.analysis.simulation import or_null

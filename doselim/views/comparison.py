@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from doselim.analysis.ensemble import Ensemble
+from doselim.analysis.lazy import cached_property
 from doselim.analysis.simulation import Simulation, simulate
 from doselim.files.exports import Columns, printable
 from doselim.files.pins import Pins, distinct_names

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
+from doselim.analysis.lazy import cached_property
 from doselim.analysis.simulation import Simulation, simulate
 from doselim.backend.jobs import Job, Jobs, Waiter
 from doselim.backend.work import Result, Work

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
+from doselim.analysis.lazy import cached_property
 from doselim.files.tables import words
 from doselim.files.tables.choices import Undecided, listed
 from doselim.files.tables.numbers import is_number
