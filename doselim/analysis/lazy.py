@@ -5,14 +5,13 @@ background would hold up the answer to every slider.
 """
 
 import functools
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
-Value = TypeVar("Value")
+if TYPE_CHECKING:  # mypy infers types through the standard one only.
+    from functools import cached_property as cached_property
+else:
 
-
-class cached_property(functools.cached_property[Value]):
-    if not TYPE_CHECKING:  # The inherited signatures are the precise ones.
-
+    class cached_property(functools.cached_property):
         def __get__(self, instance: Any, owner: type[Any] | None = None) -> Any:
             if instance is None:
                 return self
