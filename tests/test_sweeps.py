@@ -157,7 +157,7 @@ def test_a_cancelled_sweep_resumes_to_the_same_result(grid, tmp_path, monkeypatc
     assert drafts[0][0] > 0
     assert "An estimate" in drafts[0][1] or "A coarse picture" in drafts[0][1]
     resumed = sweep_work(grid).result(ResultCache(), Effort(workers, shares.append))
-    assert min(shares) > 0.1
+    assert min(shares[1:]) > 0.1  # The first only asks for a turn.
     np.testing.assert_array_equal(
         resumed.values, sweeps.sweep(grid, Effort(Workers.threads(3))).values
     )
