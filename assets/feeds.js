@@ -132,7 +132,9 @@
       changes.drafted[slot] = flight.stamp;
       changes.problems[slot] = undefined;
     }
-    const pause = crowded ? CROWDED_MS : reply.drafts ? DRAFT_POLL_MS : POLL_MS;
+    // Work that has only just begun may soon be over, so its drafts are followed more closely.
+    const draftPause = Math.min(DRAFT_POLL_MS, (performance.now() - lastEdit) / 3);
+    const pause = crowded ? CROWDED_MS : reply.drafts ? draftPause : POLL_MS;
     if (reply.progress) pollAfter[reply.feed] = performance.now() + pause;
     else if (reply.feed === DOWNLOAD) {
       const { title } = downloads.shift();

@@ -2,7 +2,7 @@
 
 Each peer gets only the flows that can fire, as mass action wherever a flow is that, and reports
 only the last state. None is given reactive shipments: rebop and GillesPy2's C++ solver have no
-events, and libRoadRunner's stochastic solver did not place them at the crossing.
+events, and libRoadRunner's stochastic solver warns that it cannot time them precisely.
 """
 
 import ast
@@ -10,6 +10,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,7 +20,7 @@ import rebop
 import roadrunner
 
 from benchmarks.scenarios import SCENARIOS
-from benchmarks.timing import one_core, quickest
+from benchmarks.timing import one_core, quickest_in_turn
 from doselim import Scenario
 from doselim.analysis.ensemble import simulate_ensemble
 from doselim.engine.workers import Effort, Workers
@@ -149,13 +150,14 @@ def with_doselim(scenario: Scenario, threads: int = 1) -> Runner:
 def _compare(scenario: Scenario) -> list[str]:
     ours = with_doselim(scenario)
     cases = ours(OUR_RUNS)
-    speeds = [OUR_RUNS / quickest(lambda: ours(OUR_RUNS))]
+    works = [partial(ours, OUR_RUNS)]
     for build in (with_rebop, with_gillespy2, with_roadrunner):
         peer = build(problem_of(scenario))
         gap = abs(peer(PEER_RUNS).mean() - cases.mean())
         if gap > 4 * cases.std() * math.sqrt(1 / PEER_RUNS + 1 / OUR_RUNS):
             raise SystemExit(f"{build.__name__} differs by {gap:.0f} cases")
-        speeds.append(PEER_RUNS / quickest(lambda peer=peer: peer(PEER_RUNS)))  # type: ignore[misc]
+        works.append(partial(peer, PEER_RUNS))
+    speeds = [x.args[0] / time for x, time in zip(works, quickest_in_turn(works), strict=True)]
     return [*(f"{speed:,.0f}" for speed in speeds), f"{speeds[0] / max(speeds[1:]):.0f}×"]
 
 

@@ -13,7 +13,7 @@ import roadrunner
 from scipy.integrate import solve_ivp
 
 from benchmarks.scenarios import SCENARIOS
-from benchmarks.timing import one_core, quickest
+from benchmarks.timing import one_core, quickest_in_turn
 from doselim import Scenario
 from doselim.analysis.grid import Grid
 from doselim.analysis.outcomes import Solved
@@ -89,15 +89,21 @@ def _compare(scenario: Scenario) -> list[str]:
     truth = np.array([solve(Solved(x).packed, tolerance=1e-12).final("cases")[0] for x in cells])
     ours = float(np.abs(sweep(grid, effort).values[::every] / truth - 1).max())
     # With no doses the start is at rest, and every solver is right to rounding.
-    allowed, speeds = max(ours, 1e-10), [OUR_CELLS / quickest(lambda: sweep(grid, effort))]
+    allowed = max(ours, 1e-10)
+    entries: list[tuple[object, Callable[[], object]]] = [(None, partial(sweep, grid, effort))]
     for peer in (with_roadrunner, with_scipy):
-        times = []
-        for solvers in peer(scenario):
-            solver = next((x for x in solvers if _error(x, cells, truth) <= allowed), None)
-            times.append(quickest(partial(solver, cells), 5) if solver else np.inf)
-        if times and min(times) == np.inf:
+        found = [
+            next((x for x in solvers if _error(x, cells, truth) <= allowed), None)
+            for solvers in peer(scenario)
+        ]
+        if found and not any(found):
             raise SystemExit(f"{peer.__name__} does not agree to {allowed:.0e}")
-        speeds.append(PEER_CELLS / min(times, default=np.inf))
+        entries += [(peer, partial(solver, cells)) for solver in found if solver]
+    times = quickest_in_turn([work for _peer, work in entries], 15)
+    speeds = [OUR_CELLS / times[0]]
+    for peer in (with_roadrunner, with_scipy):
+        own = [time for (who, _work), time in zip(entries, times, strict=True) if who is peer]
+        speeds.append(PEER_CELLS / min(own, default=np.inf))
     shown = (f"{speed:,.0f}" if speed else "–" for speed in speeds)
     return [f"{ours:.0e}", *shown, f"{speeds[0] / max(speeds[1:]):.1f}×"]
 

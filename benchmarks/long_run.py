@@ -65,7 +65,7 @@ def choice_to_paint(tab: Any, key: str) -> list[float]:
         tab.slot("branches")
         tab.page.wait_for_timeout(1000)
         tab.choose("long-run:along", axis).slot("branches")
-        tab.page.wait_for_function("painted > asked")
+        tab.page.wait_for_function("() => painted > asked")
         waits.append(tab.page.evaluate("painted - asked") / 1000)
     return waits
 

@@ -23,6 +23,8 @@ _SHOWN = """(whole) => {
         && (drawn["map-1"] === stamp || (!whole && drafted["map-1"] === stamp));
 }"""
 
+_PAINTED = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
+
 
 def first_figure(cells: int, outcome: str, precision: float | None = None) -> Grid:
     figure = next(iter(FIGURES.values()))
@@ -38,6 +40,7 @@ def _waits(tab: Any, name: str, act: Any) -> None:
     act()
     for whole in (False, True):
         tab.page.wait_for_function(_SHOWN, arg=whole, timeout=600_000, polling=20)
+        tab.page.evaluate(_PAINTED)
         seconds.append(time.perf_counter() - start)
     print(f"page, {name}: first picture {seconds[0]:.1f} s, finished {seconds[1]:.1f} s")
 

@@ -29,7 +29,7 @@ def key_to_paint(tab: Any) -> list[float]:
     for _ in range(PRESSES):
         tab.page.evaluate("painted.length = pressed.length = 0")
         tab.page.keyboard.press("ArrowRight")
-        tab.page.wait_for_function("painted.length")
+        tab.page.wait_for_function("() => painted.length")
         waits.append(tab.page.evaluate("painted[0] - pressed[0]"))
         tab.settle().page.wait_for_timeout(100)
     return waits

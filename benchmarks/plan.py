@@ -14,11 +14,12 @@ from tests.support import server
 TARGET_SECONDS = 2
 REPEATS = 5
 QUESTIONS = (
-    ("How many doses?", "case_reduction"),
-    ("How many doses?", "extinction_probability"),
-    ("Best use of a budget", ""),
-    ("When to ship?", ""),
-    ("How sure is this?", ""),
+    ("How many doses?", {"goal": "case_reduction"}),
+    ("How many doses?", {"goal": "extinction_probability"}),
+    ("How many doses?", {"goal": "extinction_probability", "product": "vaccine"}),
+    ("Best use of a budget", {}),
+    ("When to ship?", {}),
+    ("How sure is this?", {}),
 )
 
 _DRAWN = """() => !Object.keys(doselim.state.editing).length
@@ -42,13 +43,13 @@ def main() -> None:
     with cold_results(), server() as running, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium.executable())
         tab = Tab(browser, running.address).settle().go("Plan")
-        for title, goal in QUESTIONS:
+        for title, choices in QUESTIONS:
             tab.press(title)
-            if goal:
-                tab.choose("plan:goal", goal)
+            for field, value in choices.items():
+                tab.choose(f"plan:{field}", value)
             tab.slot("answer")
             times = [seconds_to_answer(tab, 3 + (i + 1) / 1000) for i in range(REPEATS)]
-            name = f"{title} ({goal})" if goal else title
+            name = " ".join([title, *choices.values()])
             print(f"{name}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s")
         tab.go("Explore").slot("chance")
         start = time.perf_counter()

@@ -9,7 +9,7 @@ from multiprocessing import get_context
 
 from benchmarks.maps import first_figure
 from benchmarks.scenarios import SCENARIOS
-from benchmarks.timing import quickest
+from benchmarks.timing import quickest, quickest_in_turn
 from doselim.analysis.ensemble import simulate_ensemble
 from doselim.analysis.sweeps import sweep
 from doselim.engine.workers import Effort, Workers
@@ -17,11 +17,10 @@ from doselim.model.document import with_values
 from doselim.model.scenario import Scenario
 
 _AMOUNTS = ("initial", "total", "max_per_day", "target_stock", "threshold")
-_TRIES = 7
 
 
-def _runs(runs: int, days: float, effort: Effort) -> object:
-    scenario = SCENARIOS["opening"].put("ensemble.runs", runs).put("horizon_days", days)
+def _runs(runs: int, days: float, effort: Effort, name: str = "opening") -> object:
+    scenario = SCENARIOS[name].put("ensemble.runs", runs).put("horizon_days", days)
     return simulate_ensemble(scenario, effort)
 
 
@@ -30,11 +29,8 @@ def _cells(side: int, effort: Effort) -> object:
 
 
 def _two_cores(work: Callable[[Effort], object]) -> float:
-    """The tries alternate, so that a slow spell of the machine falls on both."""
-    efforts = [Effort(Workers.threads(threads)) for threads in (1, 2)]
-    tries = [[quickest(partial(work, x), 1) for x in efforts] for _ in range(_TRIES)]
-    one, two = map(min, zip(*tries, strict=True))
-    return float(one / two)
+    one, two = quickest_in_turn([partial(work, Effort(Workers.threads(n))) for n in (1, 2)])
+    return one / two
 
 
 def _time_and_memory(work: Callable[[Effort], object]) -> tuple[float, float]:
@@ -66,7 +62,10 @@ def main() -> None:
         print(f"1,000 runs at 100 million and 1.4 billion people, {name}: {seconds}")
     growths: dict[str, list[Callable[[Effort], object]]] = {
         "10,000 and 100,000 runs": [partial(_runs, n, 365) for n in (10_000, 100_000)],
-        "1 and 10 years of 4,000 runs": [partial(_runs, 4000, days) for days in (365, 3650)],
+        **{
+            f"1 and 10 years, {name}": [partial(_runs, 4000, x, name=name) for x in (365, 3650)]
+            for name in ("no doses", "opening")
+        },
         "40,000 and 400,000 cells": [partial(_cells, side) for side in (200, 632)],
     }
     # A process for each, since peak memory cannot be reset.

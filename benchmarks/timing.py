@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from unittest import mock
@@ -21,6 +21,12 @@ def quickest(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def quickest_in_turn(works: Sequence[Callable[[], object]], repeats: int = 7) -> list[float]:
+    """The same for several rivals. They alternate, so that a slow spell falls on them all."""
+    rounds = [[quickest(work, 1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import pytest
 
 from doselim import load_scenario
 from doselim.files.lessons import lessons, read_lesson
+from doselim.files.pins import load_pins
 from tests.settings_table import settings_table
 from tests.support import ROOT
 
@@ -32,9 +33,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
     for code in blocks(page, "python"):
         exec(code, names)
     for document in blocks(page, "json"):
-        if '"pins"' not in document:
-            Path("example.json").write_text(document, encoding="utf-8")
-            load_scenario("example.json")
+        Path("example.json").write_text(document, encoding="utf-8")
+        (load_pins if '"pins"' in document else load_scenario)("example.json")
     doselim = f'doselim() {{ "{sys.executable}" -m doselim "$@"; }}\n'
     for script in blocks(page, "console"):
         environment = os.environ | {"PYTHONPATH": str(ROOT)}
