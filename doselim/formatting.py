@@ -49,7 +49,13 @@ def _decimal(number: Decimal | float, pattern: str | None, code: str) -> str:
 def exact_percent(share: float) -> str:
     if 0 < share < 1e-6:
         return exact(share)
-    return format_percent(Decimal(str(share)), locale=_locale(), decimal_quantization=False)
+    return _percent(Decimal(str(share)), None, language())
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _percent(share: Decimal | float, pattern: str | None, code: str) -> str:
+    """A Decimal keeps all its digits."""
+    return format_percent(share, pattern, code, decimal_quantization=not isinstance(share, Decimal))
 
 
 def fixed(value: float, decimals: int) -> str:
@@ -74,13 +80,13 @@ def percent(share: float) -> str:
     """A share that never rounds to 0% or 100% unless it is that."""
     near_edge = min(abs(share), abs(1 - share)) < 0.01 and share not in (0, 1)
     if not near_edge:
-        return format_percent(share, locale=_locale())
+        return _percent(share, None, language())
     nearest = math.copysign(min(max(abs(share), 0.001), 0.999), share)
     bound = ""
     if nearest != share:
         bound = "<" if abs(share) < 0.5 and share > 0 else ">"
     pattern = _locale().percent_formats[None].pattern.replace("0", "0.0")
-    return bound + format_percent(nearest, pattern, locale=_locale())
+    return bound + _percent(nearest, pattern, language())
 
 
 def date_after(start: date | None, days: float) -> date | None:

@@ -3,6 +3,7 @@
 import gzip
 import json
 import random
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 from hypothesis import given, settings
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 from doselim.files.link import pack_json, to_link
 from doselim.model.supply import MOST_DELIVERIES
-from doselim.web import limits
+from doselim.web import limits, single_file
 from doselim.web.pages import PAGES, explore
 from tests.client import CALLBACK, Client, body
 from tests.corners import corner
@@ -137,3 +138,20 @@ def test_a_slot_can_be_asked_for_from_any_page(client):
         slots = [slot.id for slot in page.slots if slot.feed == "live"]
         for elsewhere in ("explore", "plan"):
             assert not client.ask(page=elsewhere, slots=slots)["problems"]
+
+
+def test_replies_go_in_single_file_but_a_slow_one_is_overtaken(monkeypatch):
+    file, inside = single_file.SingleFile(), []
+
+    def reply():
+        with file.turn():
+            inside.append(True)
+
+    monkeypatch.setattr(single_file, "_PATIENCE_SECONDS", 1000)
+    with ThreadPoolExecutor(1) as pool, file.turn():
+        wait([pool.submit(reply)], 0.1)
+        assert not inside
+    assert inside
+    monkeypatch.setattr(single_file, "_PATIENCE_SECONDS", 0.01)
+    with ThreadPoolExecutor(1) as pool, file.turn():
+        pool.submit(reply).result(30)

@@ -3,6 +3,7 @@
 import base64
 import logging
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -32,6 +33,7 @@ from doselim.web.editing import (
 )
 from doselim.web.limits import LONGEST_LINK, MOST_EDITS, time_limit
 from doselim.web.page import File, Page
+from doselim.web.single_file import SingleFile
 from doselim.web.slots import LIVE, Absent, html_table
 from doselim.web.visit import Pending, Visit
 
@@ -62,7 +64,7 @@ class Request(BaseModel):
 
 class Feeds:
     def __init__(self, pages: Mapping[str, Page], jobs: Jobs) -> None:
-        self._pages, self._jobs = pages, jobs
+        self._pages, self._jobs, self._live = pages, jobs, SingleFile()
         self._slots = {slot.id: slot for slot in controls.SLOTS}
         self._actions = dict(COMMON_ACTIONS)
         self._downloads: dict[str, Callable[[Visit], File]] = {}
@@ -96,7 +98,8 @@ class Feeds:
     def _answerer(self, feed: str) -> Callable[[Any], Reply]:
         def answer(data: Any) -> Reply:
             request = self._checked(data, feed)
-            with speaking(request.language), time_limit():
+            turn = self._live.turn() if feed == LIVE else nullcontext()
+            with turn, speaking(request.language), time_limit():
                 try:
                     visit = self._visit(request, feed)
                 except InputError as error:
