@@ -55,11 +55,11 @@ class Job:
         arrays = self._unfinished
         return arrays and {name: np.array(values) for name, values in arrays.items()}
 
-    def seconds_left(self) -> float | None:
-        """At the pace so far, once there has been a second to judge it by."""
+    def seconds_left(self, judged_over: float = 1) -> float | None:
+        """At the pace so far, once there have been this many seconds to judge it by."""
         since, start = self._first_report or (time.monotonic(), 0.0)
         elapsed = time.monotonic() - since
-        if elapsed < 1 or self.progress <= start:
+        if elapsed < judged_over or self.progress <= start:
             return None
         return elapsed * (1 - self.progress) / (self.progress - start)
 

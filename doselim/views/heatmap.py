@@ -48,7 +48,8 @@ def heatmap(sweep: Sweep, mark: Sequence[float], *, smooth: bool = False) -> Cha
             **hover,
         }
         traces += [colours | {"zsmooth": "best" if smooth else False}]
-    if min(values.shape) > 1:
+    # Contours of a coarse picture are all corners, and Plotly takes a second to label them.
+    if min(values.shape) > 1 and (grid.family == "chain" or not sweep.unsettled):
         traces += _contours(sweep, cells)
     if x.min() <= mark[0] <= x.max() and y.min() <= mark[1] <= y.max():
         traces.append(mark_at(mark[0], mark[1]))

@@ -183,10 +183,13 @@ def _budget_chart(split: BestSplit) -> Chart:
 
 
 def _split_chart(split: BestSplit) -> Chart:
-    reductions, name = split.found["by_share"], _("Share of cases averted")
+    name, best = _("Share of cases averted"), split.simulation.outcomes["case_reduction"]
+    # The best split can be a spike between two of the splits that were scanned.
+    shares, kept = np.unique([split.share, *SHARES], return_index=True)
+    reductions = np.append(best, split.found["by_share"])[kept]
     traces = [
-        line(SHARES, reductions, name, COLOURS["treatment"], number=".1%", showlegend=False),
-        dot(split.share, split.simulation.outcomes["case_reduction"], _("Best split")),
+        line(shares, reductions, name, COLOURS["treatment"], number=".1%", showlegend=False),
+        dot(split.share, best, _("Best split")),
     ]
     if _has_safer_split(split):
         loss = split.loss
@@ -199,5 +202,5 @@ def _split_chart(split: BestSplit) -> Chart:
     caption = _("All on vaccine averts {vaccine}; all on treatment, {treatment}.").format(
         vaccine=percent(reductions[0]), treatment=percent(reductions[-1])
     )
-    columns = {"treatment_budget_share": SHARES, "case_reduction": reductions}
+    columns = {"treatment_budget_share": shares, "case_reduction": reductions}
     return Chart(traces, layout, caption, lambda: columns, _("Every split of your budget"))

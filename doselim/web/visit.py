@@ -1,5 +1,6 @@
 """All that a slot needs to draw itself, for the length of one request."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +16,8 @@ _WAIT_SECONDS = 0.15
 """Long enough for a quick job to come back in one request, short enough to free the thread."""
 _CROWDED_WAIT_SECONDS = 0.02
 """Only long enough for a result to come from the cache."""
+_NEARLY_DONE_SECONDS = 1.2
+"""Drawing a draft would delay such work by more than the draft is worth."""
 
 
 class Pending(Exception):
@@ -59,6 +62,9 @@ class Visit:
         """
         job = self.jobs.follow(self.waiter, work)
         arrays = job.result_within(_CROWDED_WAIT_SECONDS if self.jobs.crowded else _WAIT_SECONDS)
+        left = job.seconds_left(judged_over=0.05) or math.inf
+        if arrays is None and drafts and left < _NEARLY_DONE_SECONDS and not self.jobs.crowded:
+            arrays = job.result_within(_NEARLY_DONE_SECONDS)
         if arrays is None:
             self.unfinished.append(job)
             if not drafts or (arrays := job.draft()) is None:
