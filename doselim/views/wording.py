@@ -38,10 +38,6 @@ def interval(low: float, high: float) -> str:
     return _("95% interval: {low} to {high}").format(low=percent(low), high=percent(high))
 
 
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def time_left(seconds: float) -> str:
     if seconds < 100:
         return _("about {seconds} s left").format(seconds=count(math.ceil(seconds)))
