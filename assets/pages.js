@@ -44,6 +44,13 @@
     doselim.edit({ action: "link", value: parts.get("s") ?? "", choices: parts.get("c") ?? "", base });
   }
 
+  function stepTo() {
+    const url = new URL(location.href);
+    if (url.searchParams.has("lang")) url.searchParams.set("lang", document.documentElement.lang);
+    history.replaceState(history.state, "", url);
+    openAddress();
+  }
+
   doselim.goTo = (page) => {
     if (page === doselim.state.page) return;
     remember();
@@ -71,8 +78,9 @@
       document.documentElement.lang = document.getElementById("shell").lang;
       doselim.recall(keeps);
       openAddress();
-      window.addEventListener("hashchange", openAddress);
-      return () => window.removeEventListener("hashchange", openAddress);
+      // Not "hashchange", which misses a step back to an address in another language.
+      window.addEventListener("popstate", stepTo);
+      return () => window.removeEventListener("popstate", stepTo);
     }, []);
     const links = pages.map(({ key, ...page }) => h(PageLink, { key, page: key, ...page }));
     return h("nav", { "aria-label": label }, links);

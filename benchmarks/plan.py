@@ -13,7 +13,7 @@ from tests.support import server
 
 TARGET_SECONDS = 2
 REPEATS = 5
-QUESTIONS = (
+QUESTIONS: tuple[tuple[str, dict[str, str]], ...] = (
     ("How many doses?", {"goal": "case_reduction"}),
     ("How many doses?", {"goal": "extinction_probability"}),
     ("How many doses?", {"goal": "extinction_probability", "product": "vaccine"}),

@@ -55,3 +55,10 @@ def test_the_diagram_has_every_flow_and_shuts_arrows_with_their_stock():
     assert arrows["Onset with symptoms"]["rates"] == approx(onsets, rel=1e-3)
     shut_on = drawn["days"][arrows["Cure by treatment"]["shut"].index(True)]
     assert shut_on == approx(run.outcomes["treatment.stockout_day"], abs=4)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_lesson_reads_however_it_was_saved(tmp_path, encoding):
+    text = (BUILT_IN / "1-threshold.toml").read_text().replace("R_0 and the threshold", "Leçon")
+    (path := tmp_path / "mine.toml").write_text(text, encoding=encoding, newline="\r\n")
+    assert read_lesson(path).title == "Leçon"

@@ -1,6 +1,5 @@
 """Lessons, which are TOML files. Their answers and figures come from the model, never the file."""
 
-import json
 import math
 import os
 import string
@@ -20,6 +19,7 @@ from doselim.analysis.outcomes import OUTCOMES, Solved
 from doselim.analysis.splits import best_splits
 from doselim.engine.workers import Effort, shared_workers
 from doselim.i18n import _
+from doselim.model.document import decode_text
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.scenario import Scenario
 from doselim.model.section import Section
@@ -158,8 +158,7 @@ def placeholders(text: str) -> set[str]:
 
 def read_lesson(path: Path) -> Lesson:
     try:
-        content = path.read_bytes()
-        return Lesson.model_validate(tomllib.loads(content.decode(json.detect_encoding(content))))
+        return Lesson.model_validate(tomllib.loads(decode_text(path.read_bytes())))
     except ValidationError as error:
         first = error.errors()[0]
         place, cause = ".".join(map(str, first["loc"])), first.get("ctx", {}).get("error")

@@ -45,7 +45,7 @@ def read_json(content: bytes) -> Any:
     if len(content) > LARGEST_FILE_BYTES:
         sentence = _("A scenario file can be at most {size} MB.")
         raise InputError(sentence.format(size=count(LARGEST_FILE_BYTES / 1e6)))
-    text = _decode(content)
+    text = decode_text(content)
     if not text.strip():
         raise InputError(_("The file is empty."))
     try:
@@ -89,7 +89,7 @@ def _slip(error: json.JSONDecodeError) -> InputError:
     return InputError(sentence.format(line=place.lineno, column=place.colno, hint=hint))
 
 
-def _decode(content: bytes) -> str:
+def decode_text(content: bytes) -> str:
     try:
         text = content.decode(json.detect_encoding(content))
     except UnicodeDecodeError as error:

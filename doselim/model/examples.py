@@ -81,7 +81,9 @@ EXAMPLES = {
     ),
     "waves": Example(
         N_("Supply-driven waves"),
-        N_("Treatment piles up while cases are few, and runs out when they return. See Long run."),
+        N_(
+            "On this supply, a steady level of disease turns into waves over decades. See Long run."
+        ),
         {"treatment": _steady(2, 1000), "horizon_days": 3650},
     ),
 }

@@ -5,20 +5,20 @@ import re
 from numbers import Real
 from typing import Any
 
-from doselim.analysis.axes import axes_of
+from doselim.analysis.axes import DERIVED_AXES
 from doselim.files.exports import Columns
 from doselim.formatting import count, exact_percent, significant
 from doselim.i18n import N_, _
+from doselim.model.catalogue import all_settings
 from doselim.model.flows import VARIABLES
 from doselim.model.products import DOSE_FUNCTIONS
-from doselim.model.scenario import Scenario
 from doselim.views.figure import Table
 from doselim.views.measures import MEASURES, plain, setting_name
 from doselim.views.plan_deliveries import way_names
 from doselim.views.regime_chart import regime_names
 from doselim.views.wording import in_context
 
-_MOST_ROWS = 400
+_MOST_ROWS = 700
 
 _NAMES = {
     "day": N_("Day"),
@@ -61,8 +61,8 @@ _SHARES = {"share_of_runs", "extinction_low", "extinction_high", "first_order", 
 class _Names:
     """Words for the keys that a chart's CSV file uses."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        axes = axes_of(scenario)
+    def __init__(self) -> None:
+        axes = all_settings() | DERIVED_AXES
         self.shares = _SHARES | {key for key, one in MEASURES.items() if one.share}
         self.shares |= {path for path, setting in axes.items() if setting.share}
         self._known = {
@@ -102,8 +102,8 @@ def _cell(value: Any, key: str, names: _Names) -> str:
     return count(number) if abs(number) >= 1000 else significant(number, 4)
 
 
-def data_table(columns: Columns, scenario: Scenario) -> Table:
-    names, records = _Names(scenario), list(zip(*columns.values(), strict=True))
+def data_table(columns: Columns) -> Table:
+    names, records = _Names(), list(zip(*columns.values(), strict=True))
     step = math.ceil(len(records) / _MOST_ROWS) or 1
     rows = [
         [_cell(value, key, names) for key, value in zip(columns, record, strict=True)]

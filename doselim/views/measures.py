@@ -74,7 +74,7 @@ MEASURES = {
     ),
     "min_day": Measure(N_("Day with fewest ill"), NEUTRAL_SCALE),
     "r0": Measure(N_("R_0"), BURDEN_SCALE),
-    "rv": Measure(N_("R_v, if doses last"), BURDEN_SCALE),
+    "rv": Measure(N_("R_v with unlimited doses"), BURDEN_SCALE),
     "rv_long_run": Measure(N_("R_v in the long run"), BURDEN_SCALE),
     "vaccine_coverage": Measure(N_("Vaccine coverage, if doses last"), NEUTRAL_SCALE, True),
     **{

@@ -119,7 +119,9 @@ def _mild_loss(split: BestSplit) -> str:
         sentence = _("With {margin} of the vaccine lost, it averts {fallen}.")
     else:
         sentence = _("With {margin} of the treatment lost, it averts {fallen}.")
-    return sentences(sentence, _(_COVER)).format(**_loss_words(split))
+    words = _loss_words(split)
+    matters = words["fallen"] != percent(split.simulation.outcomes["case_reduction"])
+    return sentences(sentence, _(_COVER) * matters).format(**words)
 
 
 def _cliff_warning(split: BestSplit) -> str:

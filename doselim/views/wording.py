@@ -18,7 +18,7 @@ def day_name(day: float, start: date | None = None) -> str:
     """Its date, if day 0 has one."""
     if dated := date_after(start, day):
         return calendar_date(dated)
-    return _("day {number}").format(number=fixed(day, 0) if day >= 1 else count(day))
+    return _("the first day") if 0 < day < 1 else _("day {number}").format(number=fixed(day, 0))
 
 
 def period(days: float) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 from dash import html
@@ -10,11 +9,11 @@ from dash.development.base_component import Component
 
 from doselim.formatting import significant
 from doselim.i18n import N_, _
+from doselim.model.catalogue import all_settings
 from doselim.model.examples import EXAMPLES, SHELF_LIVES
 from doselim.model.problem import rates_of
 from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
 from doselim.model.scenario import METHODS, Population, Scenario
-from doselim.model.settings import Setting
 from doselim.model.start import START_KINDS
 from doselim.model.supply import SUPPLY_KINDS
 from doselim.views import series_charts
@@ -62,17 +61,6 @@ DOSE_CURVES = ChartSlot(
     lambda visit: series_charts.dose_functions(visit.simulation),
 )
 SLOTS: tuple[Slot, ...] = (BETA, BIRTHS, DOSE_CURVES)
-
-
-@cache
-def all_settings() -> dict[str, Setting]:
-    """The settings of every kind of supply and start, by path."""
-    found = {path: setting for path, setting, _value in Scenario().settings()}
-    sections = {"start": START_KINDS, **{f"{x}.supply": SUPPLY_KINDS for x in PRODUCTS}}
-    for section, kinds in sections.items():
-        for kind in kinds.values():
-            found |= {path: setting for path, setting, _value in kind().settings(f"{section}.")}
-    return found
 
 
 def control_states(scenario: Scenario, base: Scenario) -> dict[str, Any]:

@@ -192,7 +192,7 @@ class Feeds:
         visit = self._at_home(what, visit)
         try:
             if request.table:
-                table = data_table(self._slots[what].columns(visit), visit.scenario)
+                table = data_table(self._slots[what].columns(visit))
                 shown = {"body": html_table(table.rows), "caption": table.caption}
                 return _progress(visit) if visit.unfinished else {"table": shown}
             if what in self._downloads:

@@ -26,3 +26,12 @@ def test_the_language_follows_each_browser_and_switches_with_the_scenario(open_t
     french.page.goto(address)
     expect(french.settle().slot("headline")).to_contain_text("These doses")
     expect(open_tab("?lang=fr").slot("headline")).to_contain_text("Ces doses")
+
+
+def test_back_steps_through_pages_seen_in_another_language(open_tab):
+    tab = open_tab("?lang=en").go("Data").go("Learn")
+    with tab.page.expect_navigation():
+        tab.page.get_by_role("button", name="FR, français").click()
+    tab.settle().page.go_back()
+    expect(tab.page.locator("nav [aria-current]")).to_have_text("Données")
+    expect(tab.page).to_have_url(re.compile("lang=fr#page=data"))

@@ -148,9 +148,9 @@ def _verdict(visit: Visit) -> list[Component]:
     elif right is None:
         verdict = _("None of the answers matches the model.")
     else:
-        verdict = _("The model's answer: “{answer}”.").format(
-            answer=_(lesson.prediction.answers[right].text)
-        )
+        guess, answer = (_(lesson.prediction.answers[i].text) for i in (attempt.guess, right))
+        sentence = _("You predicted “{guess}”. The model's answer: “{answer}”.")
+        verdict = sentence.format(guess=guess, answer=answer)
     link = to_link(lesson.placed(attempt.values)[0].put("name", ""))
     onwards = [ActionButton(_("Open in Explore"), action="explore", value=link)]
     keys = list(lessons())
