@@ -50,7 +50,9 @@ def reproduction(simulation: Simulation) -> KeyFigure:
     r0, rv, long_run = (
         reproduction_number(simulation.outcomes[x]) for x in ("r0", "rv", "rv_long_run")
     )
-    detail = _("with unlimited doses; {value} in the long run").format(value=long_run)
+    detail = _("if doses were unlimited; {value} in the long run on this supply").format(
+        value=long_run
+    )
     return KeyFigure(_("Infections per case, R_0 → R_v"), f"{r0} → {rv}", detail)
 
 

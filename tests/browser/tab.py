@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-_ANSWERED = "() => window.doselim?.state.link && !Object.keys(doselim.state.editing).length"
+_ANSWERED = "() => window.doselim?.state?.link && !Object.keys(doselim.state.editing).length"
 
 _DRAWN = """(name) => {
     const part = document.querySelector(`[data-slot="${name}"]`);

@@ -94,6 +94,6 @@ def test_on_a_phone_a_slider_and_the_main_chart_show_together(open_tab):
     expect(tab.page.locator("#new-cases")).to_be_in_viewport(ratio=0.9)
 
     tab = open_tab("#lesson=1-threshold", size=PHONE).press("None at all")
-    slider = tab.slider("learn:disease.r0")
-    slider.scroll_into_view_if_needed()
+    tab.slot("lesson-chart").evaluate("(chart) => chart.scrollIntoView({ block: 'end' })")
+    expect(tab.slider("learn:disease.r0")).to_be_in_viewport()
     expect(tab.page.locator("#lesson-chart")).to_be_in_viewport(ratio=0.9)

@@ -19,8 +19,7 @@ def test_the_language_follows_each_browser_and_switches_with_the_scenario(open_t
     expect(french.around("disease.r0")).to_contain_text("n’est pas un nombre")
     assert b'lang="fr"' in french.export("Note à imprimer")
 
-    with french.page.expect_navigation():
-        french.page.get_by_role("button", name="EN, English").click()
+    french.page.get_by_role("button", name="EN, English").click()
     expect(french.page.locator("html")).to_have_attribute("lang", "en")
     assert current(french.settle()) == changed
     french.page.goto(address)
@@ -30,8 +29,8 @@ def test_the_language_follows_each_browser_and_switches_with_the_scenario(open_t
 
 def test_back_steps_through_pages_seen_in_another_language(open_tab):
     tab = open_tab("?lang=en").go("Data").go("Learn")
-    with tab.page.expect_navigation():
-        tab.page.get_by_role("button", name="FR, français").click()
+    tab.page.get_by_role("button", name="FR, français").click()
+    expect(tab.page.locator("html")).to_have_attribute("lang", "fr")
     tab.settle().page.go_back()
     expect(tab.page.locator("nav [aria-current]")).to_have_text("Données")
     expect(tab.page).to_have_url(re.compile("lang=fr#page=data"))
