@@ -10,10 +10,11 @@ from doselim.analysis import fitting
 from doselim.analysis.cases import Cases
 from doselim.files.cases import cases_from
 from doselim.files.deliveries import DeliveryTable, deliveries_from
-from doselim.files.tables.amounts import Reader, file_content
+from doselim.files.tables.amounts import Reader
 from doselim.files.tables.choices import Choices
+from doselim.files.tables.sheets import LARGEST_TABLE_BYTES
 from doselim.i18n import _
-from doselim.model.document import ScenarioSource, load_scenario
+from doselim.model.document import ScenarioSource, load_scenario, read_file
 from doselim.model.errors import InputError, quote
 
 FilePath = str | os.PathLike[str]
@@ -38,7 +39,7 @@ def read_deliveries(
     choices = Choices(
         time, None, vaccine, treatment, where or {}, cumulative, day_first, decimal, sheet
     )
-    return deliveries_from(Reader(file_content(path), choices))
+    return deliveries_from(Reader(read_file(path, LARGEST_TABLE_BYTES), choices))
 
 
 def read_cases(
@@ -54,7 +55,7 @@ def read_cases(
 ) -> Cases:
     """Read a table of case counts. A row counts the cases from its time to the next row's."""
     choices = Choices(time, cases, None, None, where or {}, cumulative, day_first, decimal, sheet)
-    return cases_from(Reader(file_content(path), choices))
+    return cases_from(Reader(read_file(path, LARGEST_TABLE_BYTES), choices))
 
 
 def _checked_window(window: Any) -> tuple[float, float]:

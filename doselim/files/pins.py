@@ -9,11 +9,10 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import count
-from pathlib import Path
 from typing import Any, Self
 
 from doselim.i18n import _
-from doselim.model.document import LARGEST_FILE_BYTES, from_document, read_json, to_short_document
+from doselim.model.document import from_document, read_file, read_json, to_short_document
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.scenario import LONGEST_NAME, Scenario
 
@@ -96,11 +95,8 @@ def pins_from_bytes(content: bytes) -> Pins:
 
 
 def load_pins(path: str | os.PathLike[str]) -> Pins:
+    content = read_file(path)
     try:
-        with Path(path).open("rb") as file:
-            return pins_from_bytes(file.read(LARGEST_FILE_BYTES + 1))
-    except OSError as error:
-        sentence = _("Cannot read {path}: {reason}.")
-        raise InputError(sentence.format(path=path, reason=error.strerror)) from None
+        return pins_from_bytes(content)
     except InputError as error:
         raise InputError(str(error), str(path)) from None

@@ -27,14 +27,18 @@ def load_scenario(path_or_dict: ScenarioSource) -> Scenario:
         return path_or_dict
     if not isinstance(path_or_dict, str | os.PathLike):
         return from_document(path_or_dict)
+    return from_bytes(read_file(path_or_dict))
+
+
+def read_file(path: str | os.PathLike[str], most_bytes: int = LARGEST_FILE_BYTES) -> bytes:
+    """Stops one byte past the limit, which is enough for the caller to refuse the file."""
     try:
-        with Path(path_or_dict).open("rb") as file:
-            content = file.read(LARGEST_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
+        with Path(path).open("rb") as file:
+            return file.read(most_bytes + 1)
+    except (OSError, TypeError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         sentence = _("Cannot read {path}: {reason}.")
-        raise InputError(sentence.format(path=path_or_dict, reason=reason)) from None
-    return from_bytes(content)
+        raise InputError(sentence.format(path=path, reason=reason)) from None
 
 
 def from_bytes(content: bytes) -> Scenario:

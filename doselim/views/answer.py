@@ -33,10 +33,6 @@ class Answer:
     """Names and values of what it assumes beyond the scenario, for readers of the brief."""
 
 
-def sentences(*parts: str) -> str:
-    return " ".join(filter(None, parts))
-
-
 def share_axis(title: str, lowest: float) -> Json:
     return axis(title, 1.05 * min(lowest, 0) - 0.015, 1.04, tickformat=".0%")
 

@@ -14,7 +14,7 @@ from doselim.views.equilibria_table import duration
 from doselim.views.figure import NO_HOVER, Chart, axis
 from doselim.views.palette import COLOURS
 from doselim.views.people_axis import PeopleAxis
-from doselim.views.wording import plural_count
+from doselim.views.wording import plural_count, sentences
 
 
 def tipping_story(tipping: Tipping) -> tuple[str, str]:
@@ -51,7 +51,7 @@ def _chart(
     hover = {"unifiedhovertitle": {"text": _("Year {year}").format(year="%{x:,.1f}")}}
     across = axis(_("Years"), -0.015 * years[-1], years[-1], **style, **hover)
     layout = {"xaxis": across, "yaxis": up.layout()}
-    caption = " ".join(filter(None, said))
+    caption = sentences(*said)
     return Chart([course, steady], layout, caption, lambda: {"day": days, counted: ill}, title)
 
 

@@ -14,7 +14,7 @@ from doselim.model.products import PRODUCTS
 from doselim.model.start import Custom, Endemic, Outbreak
 from doselim.model.supply import Schedule, Stocked
 from doselim.views.supply_story import supply_story
-from doselim.views.wording import day_name, period, plural_count
+from doselim.views.wording import day_name, period, plural_count, sentences
 
 NEGLIGIBLE_SHARE = 0.0005
 _NOTICEABLE = 1.01
@@ -51,8 +51,8 @@ def finding(simulation: Simulation) -> str:
 
 def explanation(simulation: Simulation) -> str:
     """How the stocks and the disease fare."""
-    sentences = [supply_story(simulation, product).sentence for product in PRODUCTS]
-    return " ".join(filter(None, [*sentences, course(simulation)]))
+    supplies = [supply_story(simulation, product).sentence for product in PRODUCTS]
+    return sentences(*supplies, course(simulation))
 
 
 def course(simulation: Simulation) -> str:

@@ -12,13 +12,13 @@ from doselim.i18n import N_, _
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES
-from doselim.views.answer import Answer, Offer, dot, sentences, share_axis
+from doselim.views.answer import Answer, Offer, dot, share_axis
 from doselim.views.figure import NO_HOVER, Chart, axis, line
 from doselim.views.headline import NEGLIGIBLE_SHARE
 from doselim.views.key_figures import KeyFigure
 from doselim.views.palette import COLOURS
 from doselim.views.plan_doses import doses_phrase, supply_note
-from doselim.views.wording import period
+from doselim.views.wording import period, sentences
 
 _COVER = N_("Doses to cover that loss cost {cost} more.")
 _A_SLIVER = 0.001

@@ -6,7 +6,7 @@ from doselim.analysis.deliveries import DELAY_WEEKS, ORDER_SETTINGS, DeliveryCom
 from doselim.formatting import count
 from doselim.i18n import N_, _
 from doselim.model.closed_forms import Floats
-from doselim.views.answer import Answer, Offer, sentences
+from doselim.views.answer import Answer, Offer
 from doselim.views.assumptions import assumptions
 from doselim.views.comparison import signed
 from doselim.views.figure import (
@@ -24,7 +24,7 @@ from doselim.views.headline import NEGLIGIBLE_SHARE
 from doselim.views.overlay import style_of
 from doselim.views.palette import COLOURS
 from doselim.views.plan_doses import doses_phrase
-from doselim.views.wording import period
+from doselim.views.wording import period, sentences
 
 _WAYS = {
     "stockpile": (N_("All up front"), N_("Sending {doses} up front gives the fewest cases.")),

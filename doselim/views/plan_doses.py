@@ -11,10 +11,10 @@ from doselim.formatting import count, exact_percent, percent
 from doselim.i18n import N_, _, ngettext
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES, Stocked, Stockpile
-from doselim.views.answer import Answer, Offer, dot, sentences, share_axis
+from doselim.views.answer import Answer, Offer, dot, share_axis
 from doselim.views.figure import NO_HOVER, Chart, Json, axis, band, line, round_up
 from doselim.views.palette import COLOURS, tint
-from doselim.views.wording import HYBRID_NOTE, interval, period, plural_count
+from doselim.views.wording import HYBRID_NOTE, interval, period, plural_count, sentences
 
 DOSE_AXES = {"vaccine": N_("Vaccine doses"), "treatment": N_("Treatment doses")}
 _PATTERN_NOTE = N_("The doses follow the scenario's pattern of supply.")

@@ -10,7 +10,7 @@ from doselim.formatting import count, percent
 from doselim.i18n import _
 from doselim.model.flows import STOCKS
 from doselim.model.supply import Continuous, Stocked
-from doselim.views.answer import Answer, Offer, sentences
+from doselim.views.answer import Answer, Offer
 from doselim.views.figure import (
     Chart,
     Json,
@@ -26,7 +26,7 @@ from doselim.views.key_figures import KeyFigure
 from doselim.views.measures import plain, setting_name
 from doselim.views.palette import COLOURS, SERIES, tint
 from doselim.views.plan_doses import DOSE_AXES
-from doselim.views.wording import period
+from doselim.views.wording import period, sentences
 
 UNCERTAIN = SERIES[-1]
 _CLEAR_LEAD = 0.05

@@ -14,6 +14,10 @@ def in_context(context: str, label: str) -> str:
     return _("{context}: {label}").format(context=context, label=label) if context else label
 
 
+def sentences(*parts: str) -> str:
+    return " ".join(filter(None, parts))
+
+
 def day_name(day: float, start: date | None = None) -> str:
     """Its date, if day 0 has one."""
     if dated := date_after(start, day):

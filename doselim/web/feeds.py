@@ -171,11 +171,12 @@ class Feeds:
         reply: Reply = {"drawings": {}, "problems": {}}
         if not request.slots:
             self._jobs.leave(visit.waiter)
+        visits: dict[str, Visit] = {}  # One for each page, so that its slots share a solution.
         for name in request.slots:
+            at_home = self._at_home(name, visit)
+            at_home = visits.setdefault(at_home.page, at_home)
             try:
-                drawing = self._slots[name].draw(
-                    self._at_home(name, visit), request.held.get(name, {})
-                )
+                drawing = self._slots[name].draw(at_home, request.held.get(name, {}))
             except Pending:
                 return reply | _progress(visit)
             except Absent:

@@ -1,12 +1,10 @@
 """From a table to one amount for each time: summed, differenced and netted."""
 
-import os
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +13,7 @@ from doselim.engine.workers import Watcher, unwatched
 from doselim.files.tables import roles, words
 from doselim.files.tables.choices import Choices, Undecided, bad_cell, listed, row_numbers
 from doselim.files.tables.records import Records, read_records
-from doselim.files.tables.sheets import LARGEST_TABLE_BYTES, Sheet, read_sheets
+from doselim.files.tables.sheets import Sheet, read_sheets
 from doselim.files.tables.table import Column, Table, choose_sheet, find_table
 from doselim.files.tables.times import Unit, is_dated
 from doselim.formatting import count
@@ -227,14 +225,3 @@ def _netted(sums: Floats, column: str) -> Floats:
         sentence = _("Column {column} adds up to {total}, which is less than nothing.")
         raise InputError(sentence.format(column=column, total=count(float(running[-1]))))
     return np.diff(np.minimum.accumulate(running[::-1])[::-1].clip(min=0), prepend=0)
-
-
-def file_content(path: str | os.PathLike[str]) -> bytes:
-    try:
-        with Path(path).open("rb") as file:
-            return file.read(LARGEST_TABLE_BYTES + 1)
-    except (OSError, TypeError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(
-            _("Cannot read {path}: {reason}.").format(path=path, reason=reason)
-        ) from None

@@ -12,7 +12,7 @@ from doselim.analysis.fitting import Fit, Fitting
 from doselim.analysis.likelihood import REPORTED
 from doselim.backend.work import Work, key_for
 from doselim.engine.workers import Arrays, Effort
-from doselim.i18n import _, language, speaking
+from doselim.i18n import _
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
 from doselim.web.editing import Action, Editor
@@ -78,7 +78,6 @@ def current(visit: Visit) -> Fit | None:
 
 def _work(fitting: Fitting) -> Work[Floats]:
     """The cache gets the estimates, under a hash. It never gets the counts."""
-    code = language()
 
     def compute(effort: Effort) -> Arrays:
         deadline = time.thread_time() + _MOST_SECONDS
@@ -90,8 +89,7 @@ def _work(fitting: Fitting) -> Work[Floats]:
                     _("This fit takes too long here. Free fewer settings, or use “doselim fit”.")
                 )
 
-        with speaking(code):
-            return {"corners": fitting.search(watch)}
+        return {"corners": fitting.search(watch)}
 
     key = key_for(["fit", _key(fitting)], fitting.scenario)
     return Work(key, compute, lambda arrays: arrays["corners"])

@@ -20,7 +20,7 @@ from doselim.files.cases import cases_from, example_cases
 from doselim.files.deliveries import DeliveryTable, deliveries_from
 from doselim.files.tables.amounts import Reader
 from doselim.files.tables.choices import Undecided
-from doselim.i18n import _, language, speaking
+from doselim.i18n import _
 from doselim.model.errors import InputError
 from doselim.views import data_story
 from doselim.web.editing import Action, Editor, uploaded_bytes
@@ -60,11 +60,9 @@ def _read(upload: Upload, effort: Effort) -> Reading:
 
 def _work(ticket: str, upload: Upload | None = None) -> Work[Reading | None]:
     """Without the upload it only finds the job again, and gives None if that has gone."""
-    code = language()
 
     def compute(effort: Effort) -> Arrays:
-        with speaking(code):
-            return {"reading": upload and _read(upload, effort)}
+        return {"reading": upload and _read(upload, effort)}
 
     return _Unsaved(f"table {ticket}", compute, lambda arrays: arrays["reading"])
 

@@ -6,7 +6,7 @@ from typing import Any
 from doselim.backend.work import Work
 from doselim.engine.workers import Watcher
 from doselim.files.pins import pins_from_document
-from doselim.i18n import language, speaking
+from doselim.i18n import language
 from doselim.model.document import from_document
 from doselim.views import sheets
 from doselim.views.brief import brief, embedded_in
@@ -24,13 +24,10 @@ def _file(
     write: Callable[[Comparison, list[Any], Watcher], str | bytes],
     more: Sequence[Work[Any]] = (),
 ) -> File:
-    code = language()
-
     def finish(comparison: Comparison, results: list[Any], watch: Watcher) -> File:
-        with speaking(code):
-            return File(suffix, write(comparison, results, watch))
+        return File(suffix, write(comparison, results, watch))
 
-    return with_chances(visit, [suffix, code], finish, more)
+    return with_chances(visit, [suffix, language()], finish, more)
 
 
 def _brief(visit: Visit) -> File:
