@@ -1,13 +1,18 @@
 """What users stored with a release opens whole in every later one. Never edit these files."""
 
+import base64
 import json
 from urllib.parse import parse_qs
 
+import pytest
+
+import doselim
 from doselim import load_scenario
-from doselim.files.link import from_link
-from doselim.files.pins import load_pins
+from doselim.files.link import from_link, unpack_json
+from doselim.files.pins import load_pins, pins_from_document
 from doselim.model.document import to_document
 from tests.client import Client
+from tests.released import interface
 from tests.support import ROOT
 
 VERSION_1 = ROOT / "tests" / "released" / "1"
@@ -15,6 +20,9 @@ VERSION_1 = ROOT / "tests" / "released" / "1"
 
 def stored(name):
     return (VERSION_1 / name).read_text(encoding="utf-8")
+
+
+RELEASED = json.loads(stored("interface.json"))
 
 
 def holds(found, wanted):
@@ -44,3 +52,54 @@ def test_a_version_1_link():
     assert not reply["notice"]
     assert from_link(reply["link"]) == load_scenario(VERSION_1 / "scenario.json")
     assert reply["controls"]["maps:outcome"]["value"] == "deaths"
+
+
+def test_a_version_1_brief_opens_with_its_pins():
+    content = base64.b64encode((VERSION_1 / "brief.html").read_bytes()).decode()
+    file = {"name": "brief.html", "content": content}
+    reply = Client().ask(edits=[{"action": "do", "path": "open-brief", "value": file}])
+    assert from_link(reply["link"]) == load_scenario(VERSION_1 / "scenario.json")
+    shown = pins_from_document(unpack_json(reply["choices"])["explore"]["pins"])
+    assert shown == load_pins(VERSION_1 / "pins.json")
+
+
+def test_every_released_name_is_still_public():
+    assert {*RELEASED["names"]} <= {*doselim.__all__} <= {*dir(doselim)}
+    assert issubclass(doselim.InputError, ValueError)
+
+
+@pytest.mark.parametrize("name", RELEASED["signatures"])
+def test_a_released_call_keeps_its_arguments_and_any_new_one_is_optional(name):
+    released, now = RELEASED["signatures"][name], interface.signatures()[name]
+    by_position = [one for one in released if one[1] != "KEYWORD_ONLY"]
+    assert now[: len(by_position)] == by_position
+    assert all(one in now for one in released)
+    assert all(one in released for one in now if one[2] == "required")
+
+
+@pytest.mark.parametrize("name", RELEASED["commands"])
+def test_a_released_command_keeps_its_arguments_and_flags(name):
+    released, now = RELEASED["commands"][name], interface.commands()[name]
+    assert now["arguments"] == released["arguments"]
+    assert now["flags"].items() >= released["flags"].items()
+    assert all(flag in released["flags"] for flag, one in now["flags"].items() if one["required"])
+
+
+def test_released_results_keep_their_keys_and_documented_attributes(tmp_path):
+    results = interface.results(tmp_path)
+    now = interface.summaries(results, tmp_path)
+    for name, keys in RELEASED["keys"].items():
+        assert not {*keys} - {*now[name]}, name
+    for name in ("doses_needed", "best_split", "fit"):
+        assert isinstance(results[name].scenario, doselim.Scenario)
+    assert isinstance(results["doses_needed"], float)
+    assert results["doses_needed"].interval is None
+    assert results["simulate"].days.shape == results["simulate"].series["I"].shape
+    assert results["sweep"].values.shape == (2, 2)
+    assert results["compare_deliveries"].scenarios["fixed"].treatment.supply.total == 450
+    assert results["read_deliveries"].apply({}).vaccine.supply.kind == "schedule"
+
+
+def test_released_routes():
+    http = Client().http
+    assert http.get("/healthz").status_code == http.get("/?lang=fr").status_code == 200
