@@ -1,12 +1,12 @@
 """The page's requests, made without a browser."""
 
-import time
+import base64
 
 from doselim.backend.cache import ResultCache
 from doselim.backend.jobs import Jobs
 from doselim.files.link import pack_json, to_link
 from doselim.web.app import create_app
-from tests.support import OPENING
+from tests.support import OPENING, PATIENCE, poll
 
 CALLBACK = "/_dash-update-component"
 
@@ -27,9 +27,13 @@ def reply_in(answer):
     return output["data"]
 
 
+def is_final(reply):
+    return "progress" not in reply
+
+
 class Client:
     def __init__(self):
-        self.jobs = Jobs(ResultCache())
+        self.jobs = Jobs(ResultCache(), patience=PATIENCE)
         self.http = create_app(self.jobs).server.test_client()
 
     def ask(self, *arguments, **fields):
@@ -38,6 +42,14 @@ class Client:
         return reply_in(response.json)
 
     def finish(self, *arguments, **fields):
-        while "progress" in (reply := self.ask(*arguments, **fields)):
-            time.sleep(0.02)
-        return reply
+        return poll(lambda: self.ask(*arguments, **fields), is_final, fields.get("slots"))
+
+    def download(self, name, scenario=OPENING, page="explore", **fields):
+        request = body("download", scenario, page, slots=[name], **fields)
+
+        def ask():
+            answer = self.http.post(CALLBACK, json=request).json
+            assert "sideUpdate" in answer or "progress" in reply_in(answer), answer
+            return answer.get("sideUpdate")
+
+        return base64.b64decode(poll(ask, bool, name)["download"]["data"]["content"])

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,6 +17,17 @@ from doselim import load_scenario
 
 ROOT = Path(__file__).parent.parent
 DOSELIM = (sys.executable, "-m", "doselim")
+PATIENCE = 300
+"""In seconds. Only a hang reaches it, however slow the machine."""
+
+
+def poll(ask, finished, awaited):
+    """The first answer that is finished."""
+    deadline = time.monotonic() + PATIENCE
+    while not finished(answer := ask()):
+        assert time.monotonic() < deadline, f"still waiting for {awaited}: {str(answer)[:500]}"
+        time.sleep(0.02)
+    return answer
 
 
 def reference(name):

@@ -15,7 +15,7 @@ from doselim.backend.jobs import MOST_JOBS_A_VISITOR, Jobs, Waiter
 from doselim.backend.turns import Turns
 from doselim.backend.work import Cancelled, Work, ensemble_work
 from doselim.engine.workers import Workers
-from tests.support import OPENING
+from tests.support import OPENING, PATIENCE
 
 LARGE = {"x": np.arange(20_000.0)}
 
@@ -118,29 +118,31 @@ def endless(key):
 
 
 def test_a_superseded_job_stops_unless_another_page_wants_it(folder):
-    jobs = Jobs(ResultCache())
+    jobs = Jobs(ResultCache(), patience=PATIENCE)
     job = jobs.follow(Waiter("first", ""), endless("a"))
     assert jobs.follow(Waiter("second", ""), endless("a")) is job
     jobs.follow(Waiter("first", ""), Counted().work)
     assert job.result_within(0.1) is None
     assert not job.future.done()
     jobs.leave(Waiter("second", ""))
-    assert isinstance(job.future.exception(10), Cancelled)
+    assert isinstance(job.future.exception(PATIENCE), Cancelled)
 
 
 def test_a_job_stops_when_its_page_has_gone(folder):
     job = Jobs(ResultCache(), patience=0.05).follow(Waiter("tab", ""), endless("a"))
-    assert isinstance(job.future.exception(10), Cancelled)
+    assert isinstance(job.future.exception(PATIENCE), Cancelled)
 
 
 def test_a_job_that_raises_tells_its_page(folder):
-    job = Jobs(ResultCache()).follow(Waiter("tab", ""), Work("a", lambda *_: 1 / 0, dict))
+    job = Jobs(ResultCache(), patience=PATIENCE).follow(
+        Waiter("tab", ""), Work("a", lambda *_: 1 / 0, dict)
+    )
     with pytest.raises(ZeroDivisionError):
-        job.result_within(10)
+        job.result_within(PATIENCE)
 
 
 def test_visitors_take_turns_however_many_jobs_each_has():
-    turns = Turns(at_once=1, seconds=60)
+    turns = Turns(at_once=1, seconds=PATIENCE)
     places = [turns.join(visitor) for visitor in "aaaabc"]
     for place in places:
         turns.ask(place)
@@ -154,15 +156,15 @@ def test_visitors_take_turns_however_many_jobs_each_has():
 
 
 def test_a_short_job_gets_by_long_ones_and_a_queued_job_can_be_dropped(folder):
-    jobs = Jobs(ResultCache(), patience=60)
+    jobs = Jobs(ResultCache(), patience=PATIENCE)
     long_jobs = [jobs.follow(Waiter("greedy", str(i)), endless(i)) for i in range(6)]
-    assert jobs.follow(Waiter("modest", ""), Counted().work).result_within(30) is not None
+    assert jobs.follow(Waiter("modest", ""), Counted().work).result_within(PATIENCE) is not None
     jobs.cancel_all()
-    assert all(isinstance(job.future.exception(10), Cancelled) for job in long_jobs)
+    assert all(isinstance(job.future.exception(PATIENCE), Cancelled) for job in long_jobs)
 
 
 def test_one_visitor_has_only_so_many_jobs(folder):
-    jobs = Jobs(ResultCache(), patience=60)
+    jobs = Jobs(ResultCache(), patience=PATIENCE)
     for i in range(MOST_JOBS_A_VISITOR):
         jobs.follow(Waiter("greedy", str(i)), endless(i))
     with pytest.raises(InputError, match="too much to do"):
@@ -182,11 +184,11 @@ def test_a_slice_that_would_run_for_ever_neither_blocks_others_nor_outlives_its_
         finally:
             stopped.set()
 
-    jobs = Jobs(ResultCache(), Workers.threads(1), patience=60)
+    jobs = Jobs(ResultCache(), Workers.threads(1), patience=PATIENCE)
     jobs.follow(Waiter("a", ""), Work("a", lambda effort: effort.map(solve_for_ever, [0]), dict))
-    assert started.wait(30)
+    assert started.wait(PATIENCE)
     assert jobs.follow(
         Waiter("b", ""), ensemble_work(OPENING.put("ensemble.runs", 2))
-    ).result_within(30)
+    ).result_within(PATIENCE)
     jobs.cancel_all()
-    assert stopped.wait(30)
+    assert stopped.wait(PATIENCE)

@@ -5,10 +5,10 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from urllib.request import Request, urlopen
+from uuid import uuid4
 
 import numpy as np
 import pytest
@@ -19,15 +19,17 @@ from doselim.analysis.sweeps import sweep
 from doselim.backend.cluster import cluster_workers
 from doselim.engine import jit
 from doselim.engine.workers import Effort, shared_workers
-from tests.client import CALLBACK, body, reply_in
-from tests.support import DOSELIM, OPENING, ROOT, free_port, server
+from tests.client import CALLBACK, body, is_final, reply_in
+from tests.support import DOSELIM, OPENING, PATIENCE, ROOT, free_port, poll, server
 
 
 def drawn(address, scenario):
-    sent = json.dumps(body("chance", scenario, slots=["extinction-times"])).encode()
+    # A tab of its own, since a tab's new job supersedes its last.
+    sent = json.dumps(
+        body("chance", scenario, slots=["extinction-times"], tab=uuid4().hex)
+    ).encode()
     request = Request(address + CALLBACK[1:], sent, {"Content-Type": "application/json"})
-    while "progress" in (reply := reply_in(json.load(urlopen(request)))):
-        time.sleep(0.02)
+    reply = poll(lambda: reply_in(json.load(urlopen(request, timeout=PATIENCE))), is_final, address)
     assert not reply["problems"]
     return reply["drawings"]
 
@@ -90,7 +92,7 @@ def test_ctrl_c_ends_a_long_job_without_a_traceback(tmp_path):
             assert more, said
             said += more
         process.send_signal(signal.SIGINT)
-        assert "Traceback" not in process.communicate(timeout=30)[1]
+        assert "Traceback" not in process.communicate(timeout=PATIENCE)[1]
         assert process.returncode == 130
 
 
@@ -102,12 +104,13 @@ def test_ctrl_c_ends_a_server_that_is_at_work():
             json.load(urlopen(Request(process.address + CALLBACK[1:], *sent)))
         )
         process.send_signal(signal.SIGINT)
-        assert process.wait(30) in (0, 130)
+        assert process.wait(PATIENCE) in (0, 130)
 
 
-def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(tmp_path):
+def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(tmp_path, monkeypatch):
     from distributed import Client
 
+    monkeypatch.setattr("doselim.backend.cluster._CONNECT_SECONDS", PATIENCE)
     address, dask = f"tcp://127.0.0.1:{(port := free_port())}", (sys.executable, "-m", "dask")
     local = "--host", "127.0.0.1", "--no-dashboard"
     quiet = {"stderr": subprocess.DEVNULL}
@@ -119,15 +122,15 @@ def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(tmp_path):
         worker = *dask, "worker", address, *local, "--no-nanny", "--nthreads", 1
         worker += "--local-directory", tmp_path, "--dashboard-address", "127.0.0.1:0"
         victim, _other = (stack.enter_context(running(*worker, **quiet)) for _ in range(2))
-        with Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
+        with Client(address, timeout=PATIENCE, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=PATIENCE)
         with cluster_workers(address) as workers:
             remote = sweep(grid, Effort(workers, lambda share: share > 0.3 and victim.kill()))
             equations = Grid.checked(OPENING, axes, "cases")
             remote_cases = sweep(equations, Effort(workers)).values
             with server("--port", 0, "--scheduler", address) as process:
                 assert drawn(process.address, OPENING.put("ensemble.runs", 77))
-        assert victim.wait(30) != 0
+        assert victim.wait(PATIENCE) != 0
     assert np.array_equal(remote.values, sweep(grid, Effort(shared_workers())).values)
     assert np.array_equal(remote_cases, sweep(equations, Effort(shared_workers())).values)
 

@@ -21,7 +21,7 @@ from doselim.views.brief import brief, embedded_in, version
 from doselim.views.comparison import Comparison, outcomes_table, settings_table
 from doselim.views.overlay import with_pins
 from doselim.views.sheets import workbook
-from tests.client import CALLBACK, Client, body
+from tests.client import Client
 from tests.support import OPENING, OUTBREAK, command, scenario, stock
 
 FORMULA, TAG = "=1+1", "<b>x</b>"
@@ -237,10 +237,7 @@ def test_damaged_pins_are_reported_and_the_charts_still_draw():
 
 def test_a_brief_from_the_plan_page_holds_its_answer_and_reopens():
     client, current = Client(), scenario(ensemble={"runs": 32})
-    request = body("download", current, "plan", slots=["brief"])
-    while "sideUpdate" not in (answer := client.http.post(CALLBACK, json=request).json):
-        assert "progress" in answer["response"]["download-reply"]["data"]
-    content = answer["sideUpdate"]["download"]["data"]["content"]
+    content = base64.b64encode(client.download("brief", current, "plan")).decode()
     assert "It takes 575 treatment doses" in base64.b64decode(content).decode()
     reply = client.ask(edits=do("open-brief", {"name": "brief.html", "content": content}))
     assert from_link(reply["link"]) == current

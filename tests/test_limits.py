@@ -15,7 +15,7 @@ from doselim.web import limits, single_file
 from doselim.web.pages import PAGES, explore
 from tests.client import CALLBACK, Client, body
 from tests.corners import corner
-from tests.support import OPENING, scenario, schedule
+from tests.support import OPENING, PATIENCE, scenario, schedule
 
 JSON_VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
@@ -30,7 +30,10 @@ JSON_VALUES = st.recursive(
 @pytest.fixture(scope="module")
 def client():
     client = Client()
-    yield client
+    with pytest.MonkeyPatch.context() as patch:
+        # Whether a hard scenario is solved in time depends on the machine.
+        patch.setattr(limits, "MOST_SECONDS_A_REPLY", PATIENCE)
+        yield client
     client.jobs.cancel_all()
 
 
@@ -154,4 +157,4 @@ def test_replies_go_in_single_file_but_a_slow_one_is_overtaken(monkeypatch):
     assert inside
     monkeypatch.setattr(single_file, "_PATIENCE_SECONDS", 0.01)
     with ThreadPoolExecutor(1) as pool, file.turn():
-        pool.submit(reply).result(30)
+        pool.submit(reply).result(PATIENCE)

@@ -72,6 +72,8 @@ EXAMPLES = {
             },
             "vaccine": _UNLIMITED
             | {"efficacy": 0.8, "immunity_days": 1095, "routine": {"max": 0.01}},
+            # People fall ill again and again, so an exact run has 1.7 million events.
+            "ensemble": {"method": "hybrid"},
         },
     ),
     "bistable": Example(

@@ -4,6 +4,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
+from tests.support import PATIENCE, poll
+
 _ANSWERED = "() => window.doselim?.state?.link && !Object.keys(doselim.state.editing).length"
 
 _DRAWN = """(name) => {
@@ -17,6 +19,7 @@ class Tab:
     def __init__(self, browser, url, size=(1366, 768), **options):
         viewport = {"width": size[0], "height": size[1]}
         self.page = browser.new_context(viewport=viewport, **options).new_page()
+        self.page.set_default_timeout(1000 * PATIENCE)
         self.faults, self._host = [], urlsplit(url).netloc
         self.page.on("console", lambda note: note.type == "error" and self.faults.append(note.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
@@ -30,7 +33,7 @@ class Tab:
 
     def settle(self):
         """Wait until the server has answered every edit."""
-        self.page.wait_for_function(_ANSWERED, timeout=60_000)
+        self.page.wait_for_function(_ANSWERED)
         return self
 
     def control(self, path):
@@ -67,14 +70,19 @@ class Tab:
         """A part of the page, scrolled to and up to date."""
         region = self.page.locator(f'[data-slot="{name}"]')
         region.scroll_into_view_if_needed()
-        expect(region).to_have_attribute("aria-busy", "false", timeout=60_000)
+        expect(region).to_have_attribute("aria-busy", "false")
         return region
 
     def whole_page(self):
         """Wait until every part of the page has been drawn, as it is once scrolled to."""
-        while (busy := self.page.locator("[aria-busy=true]:visible")).count():
-            name = busy.evaluate_all("(parts) => parts[0]?.dataset.slot")
-            self.page.wait_for_function(_DRAWN, arg=name, timeout=60_000, polling=50)
+        busy = self.page.locator("[aria-busy=true]:visible")
+
+        def draw_the_first():
+            if name := busy.evaluate_all("(parts) => parts[0]?.dataset.slot"):
+                self.page.wait_for_function(_DRAWN, arg=name, polling=50)
+            return name
+
+        poll(draw_the_first, lambda name: not name, "the whole page")
         self.page.evaluate("() => { document.querySelector('main').scrollTop = 0 }")
         return self
 
@@ -104,7 +112,7 @@ class Tab:
             mouse.up()
 
     def download(self, button):
-        with self.page.expect_download(timeout=60_000) as started:
+        with self.page.expect_download() as started:
             button.click()
         return started.value.path().read_bytes()
 

@@ -15,9 +15,7 @@ def test_a_page_outlives_a_server_that_is_killed_during_a_map(open_tab, tmp_path
         tab = open_tab(first.address).type("disease.r0", "2.9").go("Maps")
         tab.choose("maps:outcome", "extinction_probability").type("maps:cells.chain", "9")
         card, before = tab.page.locator('[data-slot="map-1"]'), current(tab)
-        tab.page.wait_for_function(
-            "() => doselim.state.progress['map-1']?.share > 0.15", timeout=60_000
-        )
+        tab.page.wait_for_function("() => doselim.state.progress['map-1']?.share > 0.15")
     expect(tab.page.get_by_role("alert").first).to_contain_text("not answering")
     with server("--port", port, **cache):
         expect(tab.page.get_by_role("alert").first).not_to_contain_text("not answering")
