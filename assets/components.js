@@ -70,10 +70,10 @@
   };
 
   // Open for as long as it is rendered. `content` is given the button that closes it.
-  doselim.Dialog = function ({ title, className, content, onClose }) {
+  doselim.Dialog = function ({ title, className, content, closeProps, onClose }) {
     const dialog = React.useRef(null);
     React.useEffect(() => dialog.current.showModal(), []);
-    const close = h("button", { type: "button", onClick: () => dialog.current.close() }, doselim.words.close);
+    const close = h("button", { type: "button", onClick: () => dialog.current.close(), children: doselim.words.close, ...closeProps });
     return h("dialog", { ref: dialog, className, "aria-label": title, onClose }, h("h2", null, title), content(close));
   };
 

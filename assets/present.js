@@ -27,7 +27,7 @@
   }
 
   function Chooser({ sliders, chosen, words }) {
-    const dialog = React.useRef(null);
+    const [shown, setShown] = React.useState(false);
     const toggle = (path) => {
       const paths = chosen.includes(path) ? chosen.filter((x) => x !== path) : [...chosen, path];
       present(paths.join() || NONE);
@@ -36,18 +36,16 @@
       const box = h("input", { type: "checkbox", checked: chosen.includes(path), onChange: () => toggle(path) });
       return h("label", { key: path, className: "toggle" }, box, name);
     });
-    const done = h("button", { type: "button", className: "primary", onClick: () => dialog.current.close() }, words.done);
+    const content = (close) => [
+      h("div", { key: "boxes", className: "choices" }, boxes),
+      h("div", { key: "row", className: "dialog-row" }, close),
+    ];
+    const closing = { closeProps: { className: "primary", children: words.done }, onClose: () => setShown(false) };
     return h(
       React.Fragment,
       null,
-      h("button", { type: "button", onClick: () => dialog.current.showModal() }, words.choose),
-      h(
-        "dialog",
-        { ref: dialog, className: "chooser", "aria-label": words.choose },
-        h("h2", null, words.choose),
-        h("div", { className: "choices" }, boxes),
-        h("div", { className: "dialog-row" }, done),
-      ),
+      h("button", { type: "button", onClick: () => setShown(true) }, words.choose),
+      shown && h(doselim.Dialog, { title: words.choose, className: "chooser", content, ...closing }),
     );
   }
 

@@ -22,12 +22,12 @@ import roadrunner
 from benchmarks.scenarios import SCENARIOS
 from benchmarks.timing import one_core, quickest_in_turn
 from doselim import Scenario
-from doselim.analysis.ensemble import simulate_ensemble
 from doselim.engine.workers import Effort, Workers
-from doselim.files.sbml import SbmlModel
+from doselim.handover.files.sbml import SbmlModel
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import FLOWS, STATE
 from doselim.model.problem import BOTTOMLESS, Problem, problem_of
+from doselim.results.ensemble import simulate_ensemble
 
 OUR_RUNS, PEER_RUNS = 2048, 48
 Runner = Callable[[int], Floats]

@@ -10,9 +10,9 @@ import numpy as np
 
 from benchmarks.timing import cold_results, quickest
 from doselim import InputError, fit, read_cases, simulate
-from doselim.analysis.cases import Cases
-from doselim.files.link import to_link
-from doselim.files.tables.sheets import LARGEST_TABLE_BYTES, MOST_ROWS
+from doselim.data.compute.cases import Cases
+from doselim.data.tables.sheets import LARGEST_TABLE_BYTES, MOST_ROWS
+from doselim.model.link import to_link
 from tests.client import Client
 from tests.spreadsheets import daily, workbook
 from tests.support import OPENING, OUTBREAK, scenario, schedule, stock

@@ -15,14 +15,14 @@ from scipy.integrate import solve_ivp
 from benchmarks.scenarios import SCENARIOS
 from benchmarks.timing import one_core, quickest_in_turn
 from doselim import Scenario
-from doselim.analysis.grid import Grid
-from doselim.analysis.outcomes import Solved
-from doselim.analysis.sweeps import sweep
-from doselim.engine.trajectories import solve
+from doselim.engine.equations.trajectories import solve
 from doselim.engine.workers import Effort, Workers
-from doselim.files.sbml import to_sbml
+from doselim.handover.files.sbml import to_sbml
 from doselim.model.closed_forms import Floats
 from doselim.model.problem import problem_of
+from doselim.results.grid import Grid
+from doselim.results.outcomes import Solved
+from doselim.results.sweeps import sweep
 from tests import independent
 
 AXIS, LOW, HIGH = "disease.immunity_days", 300, 430

@@ -7,16 +7,16 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 from benchmarks.timing import cold_results, quickest
-from doselim.analysis.paper_figures import Range
-from doselim.analysis.regimes import regime_grid
-from doselim.analysis.steady_supply import RATE_AXES
-from doselim.backend import long_run_work
 from doselim.backend.work import Work
 from doselim.engine.workers import Effort, shared_workers
+from doselim.long_run.compute import work
+from doselim.long_run.compute.regimes import regime_grid
+from doselim.long_run.compute.steady_supply import RATE_AXES
+from doselim.long_run.page.question import FINDINGS, R0
 from doselim.model.examples import OPENING, example
-from doselim.views.measures import axis_options
-from doselim.web.pages.long_run.question import FINDINGS, R0
-from doselim.web.ranges import usual_range
+from doselim.results.ranges import Range
+from doselim.sentences.setting_names import axis_options
+from doselim.web.range_controls import usual_range
 from tests.browser import chromium
 from tests.browser.tab import Tab
 from tests.support import server
@@ -45,15 +45,15 @@ def seconds(work: Work[Any]) -> float:
 def computing(key: str) -> None:
     scenario = example(key)
     spans = map(partial(usual_range, scenario), (x["value"] for x in axis_options(scenario)))
-    times = {span.axis: seconds(long_run_work.diagram_work(scenario, span)) for span in spans}
+    times = {span.axis: seconds(work.diagram_work(scenario, span)) for span in spans}
     median, slowest = statistics.median(times.values()), max(times, key=times.__getitem__)
     print(
         f"{key}: diagrams along {len(times)} settings: median {median:.2f} s, "
         f"slowest {times[slowest]:.2f} s ({slowest})"
     )
     grid = regime_grid(scenario, Range(R0, 0.5, 6), Range(RATE_AXES["treatment"], 0.01, 100, True))
-    print(f"{key}: map of {grid.size} cells: {seconds(long_run_work.regimes_work(grid)):.2f} s")
-    print(f"{key}: least supplies: {seconds(long_run_work.needs_work(scenario)):.2f} s")
+    print(f"{key}: map of {grid.size} cells: {seconds(work.regimes_work(grid)):.2f} s")
+    print(f"{key}: least supplies: {seconds(work.needs_work(scenario)):.2f} s")
 
 
 def choice_to_paint(tab: Any, key: str) -> list[float]:
@@ -75,7 +75,7 @@ def main() -> None:
         for key in EXAMPLES:
             computing(key)
         for key in ("backward", "bistable"):
-            print(f"{key}: tipping: {seconds(long_run_work.tipping_work(example(key))):.2f} s")
+            print(f"{key}: tipping: {seconds(work.tipping_work(example(key))):.2f} s")
         with server() as running, sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium.executable())
             tab = Tab(browser, running.address).settle().go("Long run")

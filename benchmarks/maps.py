@@ -7,11 +7,11 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 from benchmarks.timing import cold_results, quickest
-from doselim.analysis.grid import Grid
-from doselim.analysis.paper_figures import FIGURES, PAPERS_PRECISION
-from doselim.analysis.sweeps import sweep
 from doselim.engine.workers import Effort, shared_workers
+from doselim.maps.compute.paper_figures import FIGURES, PAPERS_PRECISION
 from doselim.model.scenario import Scenario
+from doselim.results.grid import Grid
+from doselim.results.sweeps import sweep
 from tests.browser import chromium
 from tests.browser.tab import Tab
 from tests.support import server

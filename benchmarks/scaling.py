@@ -10,11 +10,11 @@ from multiprocessing import get_context
 from benchmarks.maps import first_figure
 from benchmarks.scenarios import SCENARIOS
 from benchmarks.timing import quickest, quickest_in_turn
-from doselim.analysis.ensemble import simulate_ensemble
-from doselim.analysis.sweeps import sweep
 from doselim.engine.workers import Effort, Workers
 from doselim.model.document import with_values
 from doselim.model.scenario import Scenario
+from doselim.results.ensemble import simulate_ensemble
+from doselim.results.sweeps import sweep
 
 _AMOUNTS = ("initial", "total", "max_per_day", "target_stock", "threshold")
 

@@ -3,12 +3,14 @@
 The names below are the public API. Everything else in the package is private.
 """
 
-from doselim.api.core import find_equilibria, simulate, simulate_ensemble, sweep
-from doselim.api.data import fit, read_cases, read_deliveries
-from doselim.api.planning import best_split, compare_deliveries, doses_needed, uncertainty
+from doselim.data.api import fit, read_cases, read_deliveries
+from doselim.explore.api import simulate, simulate_ensemble
 from doselim.model.document import load_scenario
 from doselim.model.errors import InputError
 from doselim.model.scenario import Scenario
+from doselim.plan.api import best_split, compare_deliveries, doses_needed, uncertainty
+from doselim.results.equilibria import find_equilibria
+from doselim.results.sweeps import sweep
 
 __all__ = [
     "InputError",

@@ -1,4 +1,4 @@
-"""The app factory."""
+"""The Dash app, and its list of pages."""
 
 from pathlib import Path
 from typing import Any
@@ -9,18 +9,30 @@ from dash.development.base_component import Component
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from doselim.backend.jobs import Jobs
+from doselim.data import page as data
+from doselim.explore import page as explore
+from doselim.handover import downloads
 from doselim.i18n import speaking
-from doselim.web import room, shell
+from doselim.learn import page as learn
+from doselim.long_run import page as long_run
+from doselim.maps import page as maps
+from doselim.plan import page as plan
+from doselim.web import local_network, shell
 from doselim.web.feeds import Feeds
 from doselim.web.guards import guard
 from doselim.web.language import visitors_language
 from doselim.web.limits import LARGEST_REQUEST_BYTES
-from doselim.web.pages import PAGES
+from doselim.web.page import Site
+from doselim.web.page_assets import add_page_assets
+
+_PAGE_FOLDERS = explore, maps, plan, long_run, data, learn
+PAGES = {folder.PAGE.key: folder.PAGE for folder in _PAGE_FOLDERS}
+SITE = Site(PAGES, downloads.EXPORTS, downloads.ACTIONS, explore.stage)
 
 
 def _assets_folder() -> Path:
     """Inside the package in a wheel, beside it in a checkout."""
-    package = Path(__file__).parent.parent
+    package = Path(__file__).parent
     return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
 
 
@@ -37,7 +49,7 @@ def create_app(jobs: Jobs, prefix: str = "", *, open_to_all: bool = False) -> da
     # Higher levels cost more time than they save on a local network.
     server.config["COMPRESS_LEVEL"] = 2
     server.add_url_rule("/healthz", "healthz", lambda: "ok")
-    server.add_url_rule(f"/{room.QR_ROUTE}", "qr", room.qr_code)
+    server.add_url_rule(f"/{local_network.QR_ROUTE}", "qr", local_network.qr_code)
     plotly_js = f"plotly-{get_plotlyjs_version()}.min.js"
     server.add_url_rule(f"/{plotly_js}", "plotly", _plotly_js)
     app = dash.Dash(
@@ -56,11 +68,12 @@ def create_app(jobs: Jobs, prefix: str = "", *, open_to_all: bool = False) -> da
         suppress_callback_exceptions=True,
         add_log_handler=False,
     )
-    feeds = Feeds(PAGES, jobs)
+    add_page_assets(app, _PAGE_FOLDERS)
+    feeds = Feeds(SITE, jobs)
 
     def layout() -> Component:
         with speaking(visitors_language()):
-            return shell.layout(feeds.stores(), room.addresses_to_share(open_to_all))
+            return shell.layout(SITE, feeds.stores(), local_network.addresses_to_share(open_to_all))
 
     app.layout = layout
     feeds.register(app)

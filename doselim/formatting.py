@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cache, lru_cache
@@ -127,3 +128,20 @@ def _with_decimal_point(digits: str) -> str | None:
     if len(marks) > 1 and (marks[-1] in whole or not _GROUPED.fullmatch(whole)):
         return None
     return f"{re.sub('[.,]', '', whole) or 0}.{fraction or 0}"
+
+
+def printable(text: str) -> str:
+    """Without the control characters that XML, and so SVG and workbooks, cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)
+
+
+def simple(text: str) -> str:
+    """Without case, accents or spare spaces."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return " ".join("".join(x for x in letters if not unicodedata.combining(x)).split())
+
+
+def folded(text: str) -> str:
+    """Only the words: NewCases, new_cases and "New cases" are the same."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])
+    return " ".join(re.findall(r"[^\W\d_]+|\d+|%", simple(spaced)))

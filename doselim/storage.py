@@ -24,9 +24,9 @@ def cache_folder(name: str) -> Path:
 
 @cache
 def source_digest(*layers: str) -> str:
-    """A fingerprint that changes whenever a source file of these subpackages does."""
+    """A fingerprint that changes whenever a source file of these subpackages, or any, does."""
     digest = hashlib.sha256()
-    for layer in layers:
+    for layer in layers or [""]:
         for path in sorted((Path(__file__).parent / layer).rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

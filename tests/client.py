@@ -2,10 +2,10 @@
 
 import base64
 
+from doselim.app import create_app
 from doselim.backend.cache import ResultCache
 from doselim.backend.jobs import Jobs
-from doselim.files.link import pack_json, to_link
-from doselim.web.app import create_app
+from doselim.model.link import pack_json, to_link
 from tests.support import OPENING, PATIENCE, poll
 
 CALLBACK = "/_dash-update-component"

@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 from tests.support import ROOT
 
+pytest_plugins = ["tests.browser.fixtures"]
+
 # Compiled kernels are kept between test runs. Results never are.
 CACHE = ROOT / ".cache"
 os.environ |= {"DOSELIM_CACHE_DIR": str(CACHE), "LANGUAGE": "en"}

@@ -1,7 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
 
-from doselim.analysis import outcomes
+from doselim.results import outcomes
 from tests.support import OPENING, PATIENCE
 
 

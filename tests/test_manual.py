@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from doselim import load_scenario
-from doselim.files.lessons import lessons, read_lesson
-from doselim.files.pins import load_pins
+from doselim.explore.compute.pins import load_pins
+from doselim.learn.compute.lessons import lessons, read_lesson
 from tests.settings_table import settings_table
 from tests.support import ROOT
 

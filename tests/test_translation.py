@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from doselim.files.lessons import placeholders
 from doselim.formatting import calendar_date, count, parse_number, percent
 from doselim.i18n import available_languages, first_available, speaking
+from doselim.learn.compute.lessons import placeholders
 from tests.support import command, scenario
 from tests.words import catalogue, template
 

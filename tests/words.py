@@ -4,8 +4,8 @@ import sys
 
 from babel.messages import Catalog, extract, pofile
 
-from doselim.files.lessons import BUILT_IN, read_lesson
 from doselim.i18n import LOCALE_FOLDER
+from doselim.learn.compute.lessons import BUILT_IN, read_lesson
 
 
 def template():
@@ -17,7 +17,7 @@ def template():
         found.add(text, locations=[(path, None)])
     for path in sorted(BUILT_IN.glob("*.toml")):
         for text in read_lesson(path).texts():
-            found.add(text, locations=[(f"lessons/{path.name}", None)])
+            found.add(text, locations=[(f"learn/lessons/{path.name}", None)])
     for message in found:
         # Babel takes "90% of" for a printf format.
         message.flags.discard("python-format")

@@ -1,9 +1,8 @@
-"""Work that is made from other work."""
+"""Work that is never saved, such as a whole that is made from cached parts."""
 
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from operator import itemgetter
 from typing import Any
 
@@ -15,25 +14,31 @@ _SHARE_OF_PARTS = 0.7
 
 
 @dataclass(frozen=True)
-class _Assembly(Work[Result]):
-    using: Callable[[ResultCache, Effort], Arrays]
+class _Unsaved(Work[Result]):
+    using: Callable[[ResultCache, Effort], Result]
 
     def arrays(self, cache: ResultCache, effort: Effort) -> Arrays:
         effort.watch(0)
-        return self.using(cache, effort)
+        return {"whole": self.using(cache, effort)}
+
+
+def unsaved(key: str, run: Callable[[ResultCache, Effort], Result]) -> Work[Result]:
+    """Its result never reaches the cache, so it may hold a visitor's own words and data."""
+    return _Unsaved(key, lambda effort: {}, itemgetter("whole"), run)
 
 
 def assembled(
-    key: object, parts: Sequence[Work[Any]], finish: Callable[[list[Any], Watcher], Result]
-) -> Work[Result]:
-    """The parts are cached. The whole is never saved, since it may hold a visitor's words."""
+    key: object,
+    parts: Sequence[Work[Any]],
+    finish: Callable[[list[Any], Watcher], Any] | None = None,
+) -> Work[Any]:
+    """The results of the parts, each of them cached, or what `finish` makes of them."""
 
-    def run(cache: ResultCache | None, effort: Effort) -> Arrays:
-        results, share = [], _SHARE_OF_PARTS / max(len(parts), 1)
+    def run(cache: ResultCache, effort: Effort) -> Any:
+        results, share = [], (_SHARE_OF_PARTS if finish else 1) / max(len(parts), 1)
         for i, part in enumerate(parts):
             own = Effort(effort.workers, effort.part(i * share, (i + 1) * share).watch)
-            results.append(part.restore(part.arrays(cache, own) if cache else part.compute(own)))
-        return {"whole": finish(results, effort.part(_SHARE_OF_PARTS, 1).watch)}
+            results.append(part.result(own, cache))
+        return finish(results, effort.part(_SHARE_OF_PARTS, 1).watch) if finish else results
 
-    whole = json.dumps([key, *(part.key for part in parts)])
-    return _Assembly(whole, partial(run, None), itemgetter("whole"), run)
+    return unsaved(json.dumps([key, *(part.key for part in parts)]), run)

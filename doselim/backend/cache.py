@@ -86,5 +86,5 @@ class ResultCache:
 
 
 def _versioned(key: str) -> str:
-    version = source_digest("model", "engine", "analysis"), numba.__version__, np.__version__
+    version = source_digest(), numba.__version__, np.__version__
     return hashlib.sha256(repr((version, key)).encode()).hexdigest()

@@ -10,13 +10,8 @@ from doselim.model.errors import InputError
 from doselim.storage import source_digest
 
 _CONNECT_SECONDS = 5
-_LAYERS = ("model", "engine", "analysis")
 _SLICES_A_THREAD = 2
 """One runs while the next is on its way."""
-
-
-def _code_version() -> str:
-    return source_digest(*_LAYERS)
 
 
 @contextmanager
@@ -36,10 +31,10 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         if not threads:
             raise InputError(_("The scheduler has no workers. Start some first."), "--scheduler")
         try:
-            versions = set(client.run(_code_version).values())
+            versions = set(client.run(source_digest).values())
         except Exception:
             versions = set()
-        if versions != {_code_version()}:
+        if versions != {source_digest()}:
             problem = _("Every worker needs this same version of doselim installed.")
             raise InputError(problem, "--scheduler")
         executor = client.get_executor(pure=False)

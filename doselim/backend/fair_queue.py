@@ -5,7 +5,7 @@ import time
 from collections.abc import Hashable
 
 
-class Turns:
+class FairQueue:
     """The next turn goes to the visitor who has waited longest, however many jobs each has."""
 
     def __init__(self, at_once: int, seconds: float) -> None:
@@ -58,8 +58,8 @@ class Turns:
 class Turn:
     """One job's place in the queue."""
 
-    def __init__(self, turns: Turns, visitor: Hashable) -> None:
-        self._turns, self.visitor = turns, visitor
+    def __init__(self, fair_queue: FairQueue, visitor: Hashable) -> None:
+        self._fair_queue, self.visitor = fair_queue, visitor
         self.ends: float | None = None
         self.withdrawn = False
         self.called = threading.Event()
@@ -68,8 +68,8 @@ class Turn:
         """Wait, if need be, until the job may go on. False once it has been withdrawn."""
         if self.ends is None or time.monotonic() > self.ends:
             self.called.clear()
-            self._turns.give_up(self)
-            self._turns.ask(self)
+            self._fair_queue.give_up(self)
+            self._fair_queue.ask(self)
             if not self.withdrawn:
                 self.called.wait()
         return not self.withdrawn

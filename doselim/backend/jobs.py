@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from doselim.backend.cache import ResultCache
-from doselim.backend.turns import Turn, Turns
+from doselim.backend.fair_queue import FairQueue, Turn
 from doselim.backend.work import Cancelled, Work
 from doselim.engine.interruption import checked_by
 from doselim.engine.workers import Arrays, Effort, Workers, shared_workers
@@ -77,7 +77,7 @@ class Jobs:
         self, cache: ResultCache, workers: Workers | None = None, patience: float = PATIENCE_SECONDS
     ) -> None:
         self._cache, self._workers, self._patience = cache, workers or shared_workers(), patience
-        self._turns = Turns(_JOBS_AT_ONCE, _TURN_SECONDS)
+        self._queue = FairQueue(_JOBS_AT_ONCE, _TURN_SECONDS)
         self._jobs: dict[str, Job] = {}
         self._waiters: dict[Waiter, tuple[str, float]] = {}
         self._lock = threading.Lock()
@@ -85,7 +85,7 @@ class Jobs:
     @property
     def crowded(self) -> bool:
         """Several visitors are queueing, so pages should ask only for what is in view."""
-        return self._turns.visitors_waiting >= _CROWD
+        return self._queue.visitors_waiting >= _CROWD
 
     def follow(self, waiter: Waiter, work: Work[Any]) -> Job:
         """The job for this work, started if need be. It supersedes the waiter's previous one."""
@@ -94,7 +94,7 @@ class Jobs:
             self._drop_unwanted()
             if work.key not in self._jobs:
                 self._admit(waiter)
-                job = self._jobs[work.key] = Job(self._turns.join(waiter.visitor))
+                job = self._jobs[work.key] = Job(self._queue.join(waiter.visitor))
                 # In the visitor's context, so that a refusal is in their language.
                 run = partial(copy_context().run, self._run, work, job)
                 threading.Thread(target=run, daemon=True).start()
@@ -120,7 +120,7 @@ class Jobs:
         oldest = time.monotonic() - self._patience
         self._waiters = {who: wish for who, wish in self._waiters.items() if wish[1] >= oldest}
         for key in self._jobs.keys() - {key for key, _asked in self._waiters.values()}:
-            self._turns.withdraw(self._jobs.pop(key).turn)
+            self._queue.withdraw(self._jobs.pop(key).turn)
 
     def _run(self, work: Work[Any], job: Job) -> None:
         def watch(progress: float) -> None:
@@ -132,9 +132,9 @@ class Jobs:
 
         try:
             effort = Effort(self._workers, watch, job.publish)
-            with checked_by(lambda: watch(0)):
+            with checked_by(lambda _seconds: watch(0)):
                 job.future.set_result(work.arrays(self._cache, effort))
         except Exception as error:
             job.future.set_exception(error)
         finally:
-            self._turns.give_up(job.turn)
+            self._queue.give_up(job.turn)

@@ -5,14 +5,14 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from doselim.analysis.ensemble import simulate_ensemble
-from doselim.analysis.equilibria import find_equilibria
-from doselim.analysis.grid import Grid
-from doselim.analysis.simulation import simulate
-from doselim.analysis.sweeps import sweep
 from doselim.engine.jit import compile_listeners
 from doselim.engine.workers import Effort, shared_workers
 from doselim.model.scenario import METHODS, Scenario
+from doselim.results.ensemble import simulate_ensemble
+from doselim.results.equilibria import find_equilibria
+from doselim.results.grid import Grid
+from doselim.results.simulation import simulate
+from doselim.results.sweeps import sweep
 
 _ONE_DAY = Scenario().put("horizon_days", 1.0).put("ensemble.runs", 1)
 

@@ -2,21 +2,22 @@
 
 import json
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Generic, Self, TypeVar
 
-from doselim.analysis.ensemble import Ensemble, simulate_ensemble
-from doselim.analysis.grid import Grid
-from doselim.analysis.rebound import Rebound, compute_rebound, restore_rebound
-from doselim.analysis.sweeps import Sweep, sweep
 from doselim.backend.cache import ResultCache
+from doselim.engine.interruption import time_limit
 from doselim.engine.workers import Arrays, Effort, shared_workers
 from doselim.model.document import to_short_document
 from doselim.model.scenario import Scenario
+from doselim.results.ensemble import Ensemble, simulate_ensemble
+from doselim.results.grid import Grid
+from doselim.results.sweeps import Sweep, sweep
 
 Result = TypeVar("Result")
+Told = TypeVar("Told")
+_SHARED_CACHE = ResultCache()
 
 _SECONDS_BETWEEN_SAVES = 1.0
 
@@ -28,8 +29,18 @@ class Work(Generic[Result]):
     compute: Callable[[Effort], Arrays]
     restore: Callable[[Arrays], Result]
 
-    def result(self, cache: ResultCache, effort: Effort | None = None) -> Result:
+    def result(self, effort: Effort | None = None, cache: ResultCache = _SHARED_CACHE) -> Result:
         return self.restore(self.arrays(cache, effort or Effort(shared_workers())))
+
+    def then(self, finish: Callable[[Result], Told]) -> "Work[Told]":
+        return Work(self.key, self.compute, lambda arrays: finish(self.restore(arrays)))
+
+    def limited(self, seconds: float, problem: str) -> Self:
+        def compute(effort: Effort) -> Arrays:
+            with time_limit(seconds, problem):
+                return self.compute(effort)
+
+        return replace(self, compute=compute)
 
     def arrays(self, cache: ResultCache, effort: Effort) -> Arrays:
         """From the cache, or else computed, carrying on from any attempt that was cut short."""
@@ -61,27 +72,6 @@ class Cancelled(Exception):
     """Nobody is waiting for this work any more."""
 
 
-def together(works: Sequence[Work[Any]]) -> Work[list[Any]]:
-    """Several results as one, for a chart that needs them all."""
-
-    def compute(effort: Effort) -> Arrays:
-        arrays: dict[str, Any] = {}
-        for i, work in enumerate(works):
-            part = effort.part(i / len(works), (i + 1) / len(works))
-            computed = work.compute(Effort(part.workers, part.watch))
-            arrays |= {f"{i} {name}": values for name, values in computed.items()}
-        return arrays
-
-    def restore(arrays: Arrays) -> list[Any]:
-        parts: list[dict[str, Any]] = [{} for _work in works]
-        for key, values in arrays.items():
-            index, _space, name = key.partition(" ")
-            parts[int(index)][name] = values
-        return [work.restore(part) for work, part in zip(works, parts, strict=True)]
-
-    return Work(json.dumps([work.key for work in works]), compute, restore)
-
-
 def ensemble_work(scenario: Scenario) -> Work[Ensemble]:
     return Work(
         key=key_for("ensemble", scenario, random=True),
@@ -99,11 +89,6 @@ def sweep_work(grid: Grid) -> Work[Sweep]:
         compute=lambda effort: sweep(grid, effort).state,
         restore=lambda arrays: Sweep(grid, arrays),
     )
-
-
-def rebound_work(scenario: Scenario) -> Work[Rebound]:
-    key = key_for("rebound", scenario, random=True)
-    return Work(key, partial(compute_rebound, scenario), partial(restore_rebound, scenario))
 
 
 def key_for(question: object, scenario: Scenario, *, random: bool = False) -> str:

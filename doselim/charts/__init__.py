@@ -1,1 +1,1 @@
-"""Charts and sentences: pure functions of results."""
+"""What every view uses: figures, colours, heatmaps, tables and the time-series charts."""

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
-from doselim.files.exports import Columns
 from doselim.formatting import calendar_date, date_after
+from doselim.results.columns import Columns
 
 _MOST_TICKS = 5
 _DAY_STEPS = (1, 2, 7, 14, 21)

@@ -5,18 +5,16 @@ import re
 from numbers import Real
 from typing import Any
 
-from doselim.analysis.axes import DERIVED_AXES
-from doselim.files.exports import Columns
+from doselim.charts.figure import Chart, Table
+from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.formatting import count, exact_percent, significant
 from doselim.i18n import N_, _
 from doselim.model.catalogue import all_settings
 from doselim.model.flows import VARIABLES
 from doselim.model.products import DOSE_FUNCTIONS
-from doselim.views.figure import Table
-from doselim.views.measures import MEASURES, plain, setting_name
-from doselim.views.plan_deliveries import way_names
-from doselim.views.regime_chart import regime_names
-from doselim.views.wording import in_context
+from doselim.results.axes import DERIVED_AXES
+from doselim.sentences.setting_names import setting_name
+from doselim.sentences.wording import in_context, plain
 
 _MOST_ROWS = 700
 
@@ -37,41 +35,25 @@ _NAMES = {
     "invalid": N_("Not a valid scenario"),
     "stock": N_("Doses in stock"),
     **dict(zip("pvg", DOSE_FUNCTIONS.values(), strict=True)),
-    "doses": N_("Doses"),
-    "shipments": N_("Shipments made"),
-    "delay_weeks": N_("Weeks of delay"),
-    "extra_cases": N_("Extra cases"),
-    "extra_deaths": N_("Extra deaths"),
-    "setting": N_("Setting"),
-    "first_order": N_("Effect alone"),
-    "total_order": N_("Effect with other settings"),
-    "branch": N_("Branch"),
-    "stable": N_("Stable"),
-    "true": N_("Yes"),
-    "false": N_("No"),
-    "regime": N_("In the long run"),
-    "observed": N_("Your cases"),
-    "scenario": N_("This scenario"),
-    "fitted": N_("Fitted"),
-    "residual": N_("Residual"),
 }
-_SHARES = {"share_of_runs", "extinction_low", "extinction_high", "first_order", "total_order"}
+_SHARES = {"share_of_runs", "extinction_low", "extinction_high"}
 
 
 class _Names:
     """Words for the keys that a chart's CSV file uses."""
 
-    def __init__(self) -> None:
+    def __init__(self, chart: Chart) -> None:
         axes = all_settings() | DERIVED_AXES
-        self.shares = _SHARES | {key for key, one in MEASURES.items() if one.share}
+        self.shares = (
+            _SHARES | {*chart.shares} | {key for key, one in OUTCOME_STYLES.items() if one.share}
+        )
         self.shares |= {path for path, setting in axes.items() if setting.share}
         self._known = {
-            **{key: one.title for key, one in MEASURES.items()},
-            **{key.replace(".", "_"): one.title for key, one in MEASURES.items()},
+            **{key: one.title for key, one in OUTCOME_STYLES.items()},
+            **{key.replace(".", "_"): one.title for key, one in OUTCOME_STYLES.items()},
             **{path: setting_name(path, setting) for path, setting in axes.items()},
             **{key: _(words) for key, words in (VARIABLES | _NAMES).items()},
-            **way_names(),
-            **regime_names(),
+            **{key: _(words) for key, words in chart.headings.items()},
         }
 
     def __call__(self, key: str) -> str:
@@ -102,8 +84,9 @@ def _cell(value: Any, key: str, names: _Names) -> str:
     return count(number) if abs(number) >= 1000 else significant(number, 4)
 
 
-def data_table(columns: Columns) -> Table:
-    names, records = _Names(), list(zip(*columns.values(), strict=True))
+def data_table(chart: Chart) -> Table:
+    columns = chart.columns()
+    names, records = _Names(chart), list(zip(*columns.values(), strict=True))
     step = math.ceil(len(records) / _MOST_ROWS) or 1
     rows = [
         [_cell(value, key, names) for key, value in zip(columns, record, strict=True)]

@@ -4,15 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from doselim.analysis.equilibria import Equilibrium, swing_days
-from doselim.analysis.regimes import Regime, regime_of
-from doselim.files.exports import Columns
+from doselim.charts.figure import Table
 from doselim.formatting import count, significant
 from doselim.i18n import _, ngettext
 from doselim.model.flows import STATE, VARIABLES
 from doselim.model.scenario import DAYS_A_YEAR
-from doselim.views.figure import Table
-from doselim.views.wording import plural_count
+from doselim.results.columns import Columns
+from doselim.results.equilibria import Equilibrium, Regime, regime_of, swing_days
+from doselim.sentences.wording import plural_count
 
 _LEADING = 3
 
@@ -70,14 +69,14 @@ def _if_disturbed(equilibrium: Equilibrium) -> str:
     return _("Swings back") if swing_days(equilibrium.eigenvalues) else _("Comes back")
 
 
-def signed(value: float, digits: int = 3) -> str:
+def with_minus_sign(value: float, digits: int = 3) -> str:
     """With a true minus sign, and with no break inside a power of ten."""
     return significant(value, digits).replace("-", "−").replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _eigenvalue(value: complex) -> str:
-    real = signed(value.real)
-    return f"{real} ± {signed(value.imag)}i" if value.imag else real
+    real = with_minus_sign(value.real)
+    return f"{real} ± {with_minus_sign(value.imag)}i" if value.imag else real
 
 
 def detailed_table(equilibria: Sequence[Equilibrium]) -> Table:

@@ -2,20 +2,20 @@
 
 import base64
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from doselim.files.exports import Columns
+from doselim.charts.calendar import date_ticks
+from doselim.charts.palette import COLOURS, FONT
 from doselim.formatting import date_after, exact_percent, separators, significant
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
-from doselim.views.calendar import date_ticks
-from doselim.views.palette import COLOURS, FONT
-from doselim.views.wording import day_name
+from doselim.results.columns import Columns
+from doselim.sentences.wording import day_name
 
 Json = dict[str, Any]
 
@@ -40,6 +40,10 @@ class Chart:
     """Where it depends on what is shown."""
     start: date | None = None
     """The date of day 0, for tooltips."""
+    headings: Mapping[str, str] = field(default_factory=dict)
+    """Words, still to be translated, for the keys in `columns` that only this chart has."""
+    shares: Collection[str] = ()
+    """Those of them that are shown as percentages."""
 
     def figure(self) -> Json:
         dates = _dates_in_tooltip(self.traces, self.start) if self.start else []

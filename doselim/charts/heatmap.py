@@ -7,35 +7,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from doselim.analysis.points import outcomes_at
-from doselim.analysis.sweeps import Sweep
-from doselim.files.exports import sweep_columns
+from doselim.charts.figure import Chart, Json, array, message, round_up
+from doselim.charts.map_parts import grid_axes, logarithms, number_format, sweep_caption
+from doselim.charts.outcome_styles import OUTCOME_STYLES, WITH_CONTOURS, OutcomeStyle
+from doselim.charts.palette import COLOURS, HARM, INVALID
 from doselim.formatting import count, percent
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
-from doselim.views.figure import (
-    Chart,
-    Json,
-    array,
-    message,
-    round_up,
-)
-from doselim.views.map_parts import (
-    grid_axes,
-    logarithms,
-    number_format,
-    sweep_caption,
-)
-from doselim.views.measures import MEASURES, WITH_CONTOURS, Measure, axis_title, plain
-from doselim.views.palette import COLOURS, HARM, INVALID
-from doselim.views.wording import interval
+from doselim.results.columns import sweep_columns
+from doselim.results.many_scenarios import outcomes_at
+from doselim.results.sweeps import Sweep
+from doselim.sentences.setting_names import axis_title
+from doselim.sentences.wording import interval, plain
 
 
 def heatmap(sweep: Sweep, mark: Sequence[float], *, smooth: bool = False) -> Chart:
-    grid, measure = sweep.grid, MEASURES[sweep.grid.outcome]
+    grid, styled = sweep.grid, OUTCOME_STYLES[sweep.grid.outcome]
     x, y = (np.array(values) for _name, values in grid.axes)
     cells, values = {"x": array(x), "y": array(y)}, sweep.values
-    shown = logarithms(values) if measure.log else values
+    shown = logarithms(values) if styled.log else values
     x_axis, y_axis = grid_axes(grid, pad=not smooth)
     hover = _hover(sweep)
     traces = _blanks(sweep, shown, cells, hover)
@@ -44,7 +34,7 @@ def heatmap(sweep: Sweep, mark: Sequence[float], *, smooth: bool = False) -> Cha
             "type": "heatmap",
             **cells,
             "z": array(shown),
-            **_colours(measure, shown),
+            **_colours(styled, shown),
             **hover,
         }
         traces += [colours | {"zsmooth": "best" if smooth else False}]
@@ -59,40 +49,40 @@ def heatmap(sweep: Sweep, mark: Sequence[float], *, smooth: bool = False) -> Cha
         "yaxis": y_axis,
         "hovermode": "closest",
         "showlegend": True,
-        "annotations": [message(_(measure.blank))] if nothing else [],
+        "annotations": [message(_(styled.blank))] if nothing else [],
     }
     return Chart(traces, layout, sweep_caption(sweep), lambda: sweep_columns(sweep))
 
 
-def _colours(measure: Measure, shown: Floats) -> Json:
+def _colours(styled: OutcomeStyle, shown: Floats) -> Json:
     low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
     bar: Json = {
         "thickness": 12,
         "outlinewidth": 0,
-        "tickformat": ".0%" if measure.share else ",.3~r",
+        "tickformat": ".0%" if styled.share else ",.3~r",
     }
-    if measure.log:
+    if styled.log:
         low, high = math.floor(low), math.floor(high) + 1
         powers = list(range(high, low - 1, -math.ceil((high - low) / 6)))
-        bar |= {"tickvals": powers, "ticktext": [measure.show(10.0**power) for power in powers]}
-    elif measure.share:
+        bar |= {"tickvals": powers, "ticktext": [styled.show(10.0**power) for power in powers]}
+    elif styled.share:
         low, high = -min(round_up(-low), 1) if low < -0.005 else 0.0, 1.0
     elif high <= low:
         high = low + 1
     # Doses that add cases get another hue.
-    zero = -low / (high - low) if low < 0 < high and not measure.log else 0.0
-    stops = np.linspace(zero, 1, len(measure.scale)).tolist()
-    scale = [[0, HARM]] * (zero > 0) + [list(x) for x in zip(stops, measure.scale, strict=True)]
+    zero = -low / (high - low) if low < 0 < high and not styled.log else 0.0
+    stops = np.linspace(zero, 1, len(styled.scale)).tolist()
+    scale = [[0, HARM]] * (zero > 0) + [list(x) for x in zip(stops, styled.scale, strict=True)]
     return {"zmin": low, "zmax": high, "colorscale": scale, "colorbar": bar}
 
 
 def _hover(sweep: Sweep) -> Json:
-    grid, measure = sweep.grid, MEASURES[sweep.grid.outcome]
+    grid, styled = sweep.grid, OUTCOME_STYLES[sweep.grid.outcome]
     rows = [
         f"{plain(axis_title(name, setting))}: %{{{letter}:{number_format(setting)}}}"
         for letter, name, setting in zip("xy", grid.names, grid.placer.settings, strict=False)
     ]
-    value = f"{plain(measure.title)}: %{{customdata:{measure.tooltip_format}}}"
+    value = f"{plain(styled.title)}: %{{customdata:{styled.tooltip_format}}}"
     hover: Json = {"customdata": array(sweep.values), "hoverongaps": False}
     if grid.family == "chain":
         notes = np.vectorize(_runs_note, otypes=[object])(
@@ -114,7 +104,7 @@ def _blanks(sweep: Sweep, shown: Floats, cells: Json, hover: Json) -> list[Json]
     invalid, reasons = np.zeros(shown.shape, bool), np.full(shown.shape, "", object)
     for index, reason in sweep.invalid.items():
         invalid[index], reasons[index] = True, _wrapped(reason)
-    label = _(MEASURES[sweep.grid.outcome].blank)
+    label = _(OUTCOME_STYLES[sweep.grid.outcome].blank)
     empty = np.isnan(shown) & ~invalid & bool(label)
     place = "<br>".join(hover["hovertemplate"].split("<br>")[:2])
     traces = []

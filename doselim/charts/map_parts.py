@@ -5,20 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from doselim.analysis.axes import DERIVED_AXES, position
-from doselim.analysis.grid import Grid
-from doselim.analysis.sweeps import Sweep
+from doselim.charts.figure import Json, axis, log_axis
+from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.formatting import count, exact_percent
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
 from doselim.model.settings import Setting
-from doselim.views.figure import (
-    Json,
-    axis,
-    log_axis,
-)
-from doselim.views.measures import MEASURES, axis_title, plain
-from doselim.views.wording import HYBRID_NOTE
+from doselim.results.axes import DERIVED_AXES, position
+from doselim.results.grid import Grid
+from doselim.results.sweeps import Sweep
+from doselim.sentences.setting_names import axis_title
+from doselim.sentences.wording import HYBRID_NOTE, plain
 
 LOWEST_SHOWN = 1e-12
 """On a log scale, where smaller values would squeeze out the rest."""
@@ -63,7 +60,7 @@ def logarithms(values: Floats) -> Floats:
 
 def sweep_caption(sweep: Sweep) -> str:
     grid, values, said = sweep.grid, sweep.values, []
-    measure, cells = MEASURES[grid.outcome], {"cells": count(sweep.unsettled)}
+    styled, cells = OUTCOME_STYLES[grid.outcome], {"cells": count(sweep.unsettled)}
     if grid.family == "chain":
         runs = sweep.runs[sweep.runs > 0]
         if sweep.unsettled and len(runs) < sweep.state["valid"].sum():
@@ -81,11 +78,11 @@ def sweep_caption(sweep: Sweep) -> str:
     elif sweep.unsettled:
         said.append(_("A coarse picture. Cells still to solve: {cells}.").format(**cells))
     if np.isfinite(values).any() and not sweep.unsettled:
-        low, high = measure.show(np.nanmin(values)), measure.show(np.nanmax(values))
+        low, high = styled.show(np.nanmin(values)), styled.show(np.nanmax(values))
         said.insert(0, _("From {low} to {high}.").format(low=low, high=high))
-    if measure.log and (values < LOWEST_SHOWN).any():
+    if styled.log and (values < LOWEST_SHOWN).any():
         said.append(
-            _("Anything under {floor} is drawn as that.").format(floor=measure.show(LOWEST_SHOWN))
+            _("Anything under {floor} is drawn as that.").format(floor=styled.show(LOWEST_SHOWN))
         )
     if sweep.invalid:
         said.append(

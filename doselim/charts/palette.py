@@ -30,6 +30,7 @@ NEUTRAL_SCALE = ("#E6F1F8", "#B3D4EA", "#6BAED6", "#2171B5", "#08306B")
 SPLIT_SCALE = (COLOURS["vaccine"], "#F2F0E6", COLOURS["treatment"])
 SERIES = ("#332288", "#CC6677", "#117733", "#AA4499", "#88730B", "#2F8F9D")
 """For lines that are choices or scenarios, rather than quantities."""
+_DASHES = "solid", "dashdot", "dot", "longdash"
 INVALID = "#C9CED6"
 HARM = "#8C2D6B"
 
@@ -37,3 +38,8 @@ HARM = "#8C2D6B"
 def tint(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def style_of(index: int) -> tuple[str, str]:
+    """A colour and a dash, so that lines differ in grey print too."""
+    return SERIES[index], _DASHES[index % len(_DASHES)]

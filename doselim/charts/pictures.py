@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from doselim.charts.figure import Chart, Json, unpacked
+from doselim.charts.palette import COLOURS
 from doselim.formatting import exact, exact_percent, significant
-from doselim.views.figure import Chart, Json, unpacked
-from doselim.views.measures import plain
-from doselim.views.palette import COLOURS
+from doselim.sentences.wording import plain
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
 _MARKERS = {"square": "s", "triangle-up": "^", "triangle-down": "v", "diamond": "D"}

@@ -2,12 +2,7 @@
 
 import numpy as np
 
-from doselim.analysis.ensemble import QUANTILES, TRACED_RUNS, Ensemble
-from doselim.analysis.simulation import Simulation
-from doselim.files.exports import Columns
-from doselim.formatting import count, percent
-from doselim.i18n import _, ngettext
-from doselim.views.figure import (
+from doselim.charts.figure import (
     NO_HOVER,
     Chart,
     Json,
@@ -18,9 +13,14 @@ from doselim.views.figure import (
     line,
     message,
 )
-from doselim.views.headline import infected
-from doselim.views.palette import COLOURS, tint
-from doselim.views.wording import HYBRID_NOTE, day_name, interval
+from doselim.charts.palette import COLOURS, tint
+from doselim.formatting import count, percent
+from doselim.i18n import _, ngettext
+from doselim.results.columns import Columns
+from doselim.results.ensemble import QUANTILES, TRACED_RUNS, Ensemble
+from doselim.results.simulation import Simulation
+from doselim.sentences.headline import infected
+from doselim.sentences.wording import HYBRID_NOTE, day_name, interval
 
 _BINS = 50
 

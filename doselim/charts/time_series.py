@@ -6,16 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from doselim.analysis.simulation import Simulation
-from doselim.engine.trajectories import dose_rates
-from doselim.files.exports import Columns, series_columns
-from doselim.formatting import count, percent
-from doselim.i18n import _
-from doselim.model.closed_forms import Floats
-from doselim.model.flows import PEOPLE, STOCKS, VARIABLES
-from doselim.model.products import PRODUCTS
-from doselim.views.calendar import date_column
-from doselim.views.figure import (
+from doselim.charts.calendar import date_column
+from doselim.charts.figure import (
+    NO_HOVER,
     Chart,
     Json,
     amount_axis,
@@ -24,11 +17,23 @@ from doselim.views.figure import (
     day_axis,
     flowing_legend,
     line,
+    log_axis,
     message,
     stacked,
 )
-from doselim.views.key_figures import reproduction_number
-from doselim.views.palette import COLOURS, COMPARTMENTS, tint
+from doselim.charts.palette import COLOURS, COMPARTMENTS, tint
+from doselim.engine.equations.trajectories import dose_rates
+from doselim.formatting import count, percent, significant
+from doselim.i18n import _
+from doselim.model.closed_forms import Floats
+from doselim.model.flows import PEOPLE, STOCKS, VARIABLES
+from doselim.model.products import PRODUCTS
+from doselim.results.columns import Columns, series_columns
+from doselim.results.simulation import Simulation
+from doselim.sentences.headline import infected
+from doselim.sentences.key_figures import reproduction_number
+
+_FLOOR = 1e-30
 
 
 def _chart(
@@ -241,3 +246,32 @@ def dose_functions(simulation: Simulation) -> Chart:
     }
     caption = _("Newborns vaccinated (p), vaccination rate (v) and treatment rate (g).")
     return Chart(traces, layout, caption, lambda: {"stock": stock, **rates})
+
+
+def log_prevalence(run: Simulation) -> Chart:
+    days, ill, everyone = run.days, run.series["I"], infected(run)
+    one = line(
+        days[[0, -1]], np.ones(2), _("One person"), COLOURS["baseline"], stroke={"dash": "dot"}
+    )
+    traces = [
+        line(
+            days,
+            np.maximum(everyone, _FLOOR),
+            _("Infected"),
+            COLOURS["ink"],
+            number=",.3~g",
+            stroke={"dash": "dash", "width": 1.5},
+        ),
+        line(
+            days, np.maximum(ill, _FLOOR), _("Ill with symptoms"), COLOURS["cases"], number=",.3~g"
+        ),
+        one | NO_HOVER,
+    ]
+    lowest = min(ill[ill > _FLOOR].min(initial=1), 0.1)
+    layout = {
+        "xaxis": day_axis(days[-1]),
+        "yaxis": log_axis(_("People"), lowest / 3, max(everyone.max(), 1) * 3),
+    }
+    lowest_ill = significant(run.outcomes["min_symptomatic"], 2)
+    caption = _("The number ill falls to {lowest}.").format(lowest=lowest_ill)
+    return Chart(traces, layout, caption, lambda: series_columns(run, "LIA"))

@@ -9,18 +9,18 @@ from typing import Annotated
 
 import typer
 
-from doselim.analysis.fitting import with_free_start
-from doselim.analysis.simulation import simulate
-from doselim.api import data
 from doselim.cli.console import ScenarioFile, print_json, say, write
-from doselim.files.exports import scenario_file, series_columns, to_csv
-from doselim.files.sbml import to_sbml
-from doselim.files.tables.choices import Undecided
+from doselim.data import api as data
+from doselim.data.compute.fitting import with_free_start
+from doselim.data.tables.choices import Undecided
+from doselim.data.views.story import NOW_AN_OUTBREAK, delivery_effects
+from doselim.handover.files.sbml import to_sbml
 from doselim.i18n import _
-from doselim.model.document import load_scenario
+from doselim.model.document import load_scenario, scenario_file
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.scenario import Scenario
-from doselim.views.data_story import NOW_AN_OUTBREAK, delivery_effects
+from doselim.results.columns import series_columns, to_csv
+from doselim.results.simulation import simulate
 
 commands = typer.Typer()
 

@@ -5,13 +5,9 @@ from typing import Annotated
 
 import typer
 
-from doselim.analysis import paper_figures
-from doselim.analysis.axes import Axes
-from doselim.analysis.grid import MOST_CELLS, PRECISION, Axis, Grid
-from doselim.analysis.paper_figures import FIGURES, Figure, Range
-from doselim.analysis.sweeps import cost
-from doselim.backend.cache import ResultCache
-from doselim.backend.work import rebound_work, sweep_work
+from doselim.backend.work import sweep_work
+from doselim.charts.figure import Chart
+from doselim.charts.pictures import picture
 from doselim.cli.console import (
     ScenarioFile,
     Scheduler,
@@ -23,16 +19,21 @@ from doselim.cli.console import (
 )
 from doselim.cli.run import Method, Runs, Seed
 from doselim.engine.workers import Effort
-from doselim.files.exports import sweep_columns, to_csv
 from doselim.i18n import _
+from doselim.maps.compute import paper_figures
+from doselim.maps.compute.paper_figures import FIGURES, Figure
+from doselim.maps.compute.rebound import rebound_work
+from doselim.maps.views.paper_claims import claims_table
+from doselim.maps.views.rebound import rebound_charts
+from doselim.maps.views.sweep_chart import sweep_chart
 from doselim.model.document import load_scenario, with_ensemble
 from doselim.model.errors import InputError, quote
 from doselim.model.scenario import Scenario
-from doselim.views.figure import Chart
-from doselim.views.maps import sweep_chart
-from doselim.views.paper_claims import claims_table
-from doselim.views.pictures import picture
-from doselim.views.rebound_chart import rebound_charts
+from doselim.results.axes import Axes
+from doselim.results.columns import sweep_columns, to_csv
+from doselim.results.grid import MOST_CELLS, PRECISION, Grid
+from doselim.results.ranges import Axis, Range
+from doselim.results.sweeps import cost
 
 commands = typer.Typer()
 
@@ -82,7 +83,7 @@ def sweep(
     if image and kind not in _PICTURE_KINDS:
         raise InputError(_("A picture's name must end in .png, .svg or .pdf."), "--picture")
     with workers_at(scheduler) as workers, progress_bar(_("Cells")) as watch:
-        result = sweep_work(grid).result(ResultCache(), Effort(workers, watch))
+        result = sweep_work(grid).result(Effort(workers, watch))
     if csv:
         write(csv, to_csv(sweep_columns(result)), file)
     if image:
@@ -91,9 +92,9 @@ def sweep(
 
 
 def _charts(figure: Figure, effort: Effort, cells: int | None, precision: float) -> list[Chart]:
-    cache, scenario = ResultCache(), figure.scenario
+    scenario = figure.scenario
     if not figure.panels:
-        return rebound_charts(rebound_work(scenario).result(cache, effort))
+        return rebound_charts(rebound_work(scenario).result(effort))
     panels = [
         paper_figures.grids(scenario, x, figure.ranges, cells, precision) for x in figure.panels
     ]
@@ -102,7 +103,7 @@ def _charts(figure: Figure, effort: Effort, cells: int | None, precision: float)
         sweeps = []
         for grid in grids:
             start, done = done, done + cost(grid) / total
-            sweeps.append(sweep_work(grid).result(cache, effort.part(start, done)))
+            sweeps.append(sweep_work(grid).result(effort.part(start, done)))
         charts.append(sweep_chart(sweeps, [_(variant.label) for variant in panel.variants]))
     return charts
 

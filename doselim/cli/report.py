@@ -7,18 +7,17 @@ from typing import Annotated
 
 import typer
 
-from doselim.analysis.simulation import simulate
 from doselim.backend.assembly import assembled
-from doselim.backend.cache import ResultCache
 from doselim.backend.work import ensemble_work
 from doselim.cli.console import ScenarioFile, progress_bar, say, write
 from doselim.engine.workers import Effort, shared_workers
-from doselim.files.pins import Pins, load_pins
+from doselim.explore.compute.pins import Pins, load_pins
+from doselim.explore.views.comparison import Comparison
+from doselim.handover.views.brief import brief
+from doselim.handover.views.workbook import workbook as make_workbook
 from doselim.i18n import _
 from doselim.model.document import load_scenario
-from doselim.views import sheets
-from doselim.views.brief import brief
-from doselim.views.comparison import Comparison
+from doselim.results.simulation import simulate
 
 commands = typer.Typer()
 
@@ -38,13 +37,13 @@ def report(
     scenario = load_scenario(file)
     pinned = load_pins(pins) if pins else Pins()
     works = [ensemble_work(one) for one in (scenario, *pinned.scenarios)]
-    run, runs = simulate(scenario), assembled("report", works, lambda found, _watch: found)
+    run, runs = simulate(scenario), assembled("report", works)
     with progress_bar(_("Random runs")) as watch:
-        ensembles = runs.result(ResultCache(), Effort(shared_workers(), watch))
+        ensembles = runs.result(Effort(shared_workers(), watch))
     comparison = Comparison(run, pinned, dict(enumerate(ensembles)))
     content = brief(comparison)
     if workbook:
-        write(workbook, sheets.workbook(comparison), file, pins)
+        write(workbook, make_workbook(comparison), file, pins)
     if output is None and sys.stdout.isatty():
         # Nobody wants pages of HTML in a terminal.
         names = (Path(f"{file.stem}-brief{f'-{n}' * (n > 1)}.html") for n in count(1))

@@ -5,15 +5,14 @@ from typing import Annotated
 
 import typer
 
-from doselim.analysis.equilibria import find_equilibria
-from doselim.analysis.simulation import simulate
-from doselim.backend.cache import ResultCache
 from doselim.backend.work import ensemble_work
 from doselim.cli.console import ScenarioFile, print_json, progress_bar, write
 from doselim.engine.workers import Effort, shared_workers
-from doselim.files.exports import series_columns, to_csv
 from doselim.i18n import _
 from doselim.model.document import load_scenario, with_ensemble
+from doselim.results.columns import series_columns, to_csv
+from doselim.results.equilibria import find_equilibria
+from doselim.results.simulation import simulate
 
 commands = typer.Typer()
 
@@ -35,6 +34,6 @@ def run(
     if csv:
         write(csv, to_csv(series_columns(simulation)), file)
     with progress_bar(_("Random runs")) as watch:
-        ensemble = ensemble_work(scenario).result(ResultCache(), Effort(shared_workers(), watch))
+        ensemble = ensemble_work(scenario).result(Effort(shared_workers(), watch))
     equilibria = [one.summary() for one in find_equilibria(scenario)]
     print_json({**simulation.summary(), "equilibria": equilibria, "ensemble": ensemble.summary()})

@@ -6,10 +6,12 @@ from typing import Annotated
 
 import typer
 
+from doselim.backend.cache import ResultCache
+from doselim.backend.jobs import Jobs
 from doselim.backend.warmup import warm_up
 from doselim.cli.console import Scheduler, say, workers_at
-from doselim.files.lessons import lessons
 from doselim.i18n import _
+from doselim.learn.compute.lessons import lessons
 
 commands = typer.Typer()
 
@@ -29,11 +31,13 @@ def serve(
     prefix: Prefix = "",
     scheduler: Scheduler = None,
 ) -> None:
-    from doselim.web import room, server  # Other commands need not wait for Dash to load.
+    # Other commands need not wait for Dash to load.
+    from doselim.app import create_app
+    from doselim.web import local_network, server
 
     def announce() -> None:
         say(_("doselim is at {address} (Ctrl-C stops it)").format(address=address))
-        for host in room.network_addresses() if server.is_open_to_all(listener) else ():
+        for host in local_network.network_addresses() if server.is_open_to_all(listener) else ():
             shared = address.replace("127.0.0.1", host)
             say(_("Others on this network can open {address}").format(address=shared))
         if not no_browser:
@@ -45,4 +49,9 @@ def serve(
     address = server.address(listener) + f"{prefix}/"[1:]
     with workers_at(scheduler) as workers:
         warm_up()
-        server.serve(listener, prefix, workers, announce)
+        jobs = Jobs(ResultCache(), workers)
+        app = create_app(jobs, prefix, open_to_all=server.is_open_to_all(listener))
+        try:
+            server.serve(app.server, listener, prefix, announce)
+        finally:
+            jobs.cancel_all()

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
-from doselim.analysis import fitting
-from doselim.analysis.cases import Cases
-from doselim.files.cases import cases_from
-from doselim.files.deliveries import DeliveryTable, deliveries_from
-from doselim.files.tables.amounts import Reader
-from doselim.files.tables.choices import Choices
-from doselim.files.tables.sheets import LARGEST_TABLE_BYTES
+from doselim.data.compute import fitting
+from doselim.data.compute.cases import Cases
+from doselim.data.tables.amounts import Reader
+from doselim.data.tables.cases import cases_from
+from doselim.data.tables.choices import Choices
+from doselim.data.tables.deliveries import DeliveryTable, deliveries_from
+from doselim.data.tables.sheets import LARGEST_TABLE_BYTES
 from doselim.i18n import _
 from doselim.model.document import ScenarioSource, load_scenario, read_file
 from doselim.model.errors import InputError, quote

@@ -6,6 +6,7 @@ numba's own `parallel=True` aborts the process when it is called from several th
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -21,7 +22,7 @@ from functools import cache, partial
 from itertools import islice
 from typing import Any, Protocol, Self, TypeVar
 
-from doselim.engine.interruption import checked_by
+from doselim.engine.interruption import checked_by, checkpoint
 from doselim.i18n import language, speaking
 
 _THREADS_A_CORE = 4
@@ -66,11 +67,13 @@ class _Order:
     def __init__(self) -> None:
         self.withdrawn, self._language = False, language()
 
-    def advance(self, task: AnyTask) -> AnyTask:
+    def advance(self, task: AnyTask) -> tuple[AnyTask, float]:
+        """Also gives the processor time that the slice took."""
+        started = time.thread_time()
         with checked_by(self._check), speaking(self._language):
-            return task.advance()
+            return task.advance(), time.thread_time() - started
 
-    def _check(self) -> None:
+    def _check(self, _seconds: float) -> None:
         if self.withdrawn:
             raise CancelledError
 
@@ -90,7 +93,7 @@ class Workers:
         A job queues only one slice for each worker, so jobs that share the pool take turns.
         """
         waiting, finished, order = iter(tasks), 0.0, _Order()
-        running: dict[Future[AnyTask], float] = {}
+        running: dict[Future[tuple[AnyTask, float]], float] = {}
         try:
             while True:
                 for task in islice(waiting, self.count - len(running)):
@@ -99,7 +102,8 @@ class Workers:
                     return
                 for future in wait(running, _SECONDS_BETWEEN_WATCHES, FIRST_COMPLETED).done:
                     del running[future]
-                    task = future.result()
+                    task, seconds = future.result()
+                    checkpoint(seconds)
                     progress = task.progress
                     if task.done:
                         finished += progress

@@ -1,20 +1,22 @@
-"""The brief and the workbook as downloads, and a brief opened again."""
+"""The Export menu, and a brief opened again."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from doselim.backend.work import Work
 from doselim.engine.workers import Watcher
-from doselim.files.pins import pins_from_document
-from doselim.i18n import language
-from doselim.model.document import from_document
-from doselim.views import sheets
-from doselim.views.brief import brief, embedded_in
-from doselim.views.comparison import Comparison
-from doselim.web.editing import Editor
-from doselim.web.page import File
-from doselim.web.pages.explore.pinned import opening, show_shared, with_chances
-from doselim.web.pages.plan.questions import Question
+from doselim.explore.compute.pins import pins_from_document
+from doselim.explore.page.shown_pins import opening, show_shared, with_chances
+from doselim.explore.views.comparison import Comparison
+from doselim.handover.files.sbml import to_sbml
+from doselim.handover.views import workbook
+from doselim.handover.views.brief import brief, embedded_in
+from doselim.i18n import N_, language
+from doselim.model.document import from_document, scenario_file
+from doselim.plan.page.questions import Question
+from doselim.results.columns import series_columns, to_csv
+from doselim.web.editing import Action, Editor
+from doselim.web.page import Export, File
 from doselim.web.visit import Visit
 
 
@@ -38,14 +40,29 @@ def _brief(visit: Visit) -> File:
 
 
 def _workbook(visit: Visit) -> File:
-    return _file(visit, ".xlsx", lambda shown, _found, watch: sheets.workbook(shown, watch))
+    return _file(visit, ".xlsx", lambda shown, _found, watch: workbook.workbook(shown, watch))
 
 
-def open_brief(editor: Editor, file: Any) -> None:
+def _open_brief(editor: Editor, file: Any) -> None:
     with opening(file) as content:
         scenario, pins = embedded_in(content)
         editor.open(from_document(scenario))
         show_shared(editor, pins if pins_from_document(pins).scenarios else None)
 
 
-DOWNLOADS: dict[str, Callable[[Visit], File]] = {"brief": _brief, "workbook": _workbook}
+def _scenario(visit: Visit) -> File:
+    return File(".json", scenario_file(visit.scenario))
+
+
+def _series(visit: Visit) -> File:
+    return File("-series.csv", to_csv(series_columns(visit.simulation)))
+
+
+EXPORTS = {
+    "brief": Export(N_("Brief to print or send (HTML)"), _brief),
+    "workbook": Export(N_("Workbook (XLSX)"), _workbook),
+    "scenario": Export(N_("Scenario file (JSON)"), _scenario),
+    "series": Export(N_("All time series (CSV)"), _series),
+    "sbml": Export(N_("Model for other tools (SBML)"), lambda x: File(".xml", to_sbml(x.scenario))),
+}
+ACTIONS: dict[str, Action] = {"open-brief": _open_brief}

@@ -184,3 +184,12 @@ def with_ensemble(scenario: Scenario, **settings: Any) -> Scenario:
     """A checked copy with those of the ensemble's settings replaced that are not None."""
     given = {f"ensemble.{name}": value for name, value in settings.items() if value is not None}
     return with_values(scenario, given) if given else scenario
+
+
+def scenario_file(scenario: Scenario) -> str:
+    return json.dumps(to_document(scenario), indent=2, ensure_ascii=False) + "\n"
+
+
+def file_stem(scenario: Scenario) -> str:
+    """A name for downloads that is safe on any file system."""
+    return re.sub(r"\W+", "-", scenario.name).strip("-")[:60] or "doselim"

@@ -3,18 +3,17 @@
 import math
 from collections.abc import Mapping
 
-from doselim.analysis.amounts import DOSES, checked_product
-from doselim.analysis.budget import USUAL_MARGIN, BestSplit, checked_budget
-from doselim.analysis.deliveries import DeliveryComparison, usual_orders
-from doselim.analysis.doses import Goal
-from doselim.analysis.simulation import or_null
-from doselim.analysis.uncertainty import Uncertainty, checked_ranges, usual_ranges
-from doselim.api.core import results
-from doselim.backend.planning import budget_work, deliveries_work, doses_work, uncertainty_work
 from doselim.i18n import _
 from doselim.model.document import ScenarioSource, load_scenario
 from doselim.model.errors import InputError
 from doselim.model.scenario import Scenario
+from doselim.plan.compute.amounts import DOSES, checked_product
+from doselim.plan.compute.budget import USUAL_MARGIN, BestSplit, checked_budget
+from doselim.plan.compute.deliveries import DeliveryComparison, usual_orders
+from doselim.plan.compute.doses import Goal
+from doselim.plan.compute.uncertainty import Uncertainty, checked_ranges, usual_ranges
+from doselim.plan.compute.work import budget_work, deliveries_work, doses_work, uncertainty_work
+from doselim.results.simulation import or_null
 
 
 class Doses(float):
@@ -36,7 +35,7 @@ def doses_needed(
     goal = Goal.checked(
         product, case_reduction=case_reduction, extinction_probability=extinction_probability
     )
-    search = doses_work(load_scenario(scenario), goal).result(results)
+    search = doses_work(load_scenario(scenario), goal).result()
     if not search.met:
         return None
     doses, (low, high) = Doses(search.answer), search.interval
@@ -48,7 +47,7 @@ def doses_needed(
 def best_split(scenario: ScenarioSource, budget: float) -> BestSplit:
     """The split of a budget between vaccine and treatment that averts most cases."""
     scenario = load_scenario(scenario)
-    return budget_work(scenario, checked_budget(scenario, budget), USUAL_MARGIN).result(results)
+    return budget_work(scenario, checked_budget(scenario, budget), USUAL_MARGIN).result()
 
 
 def compare_deliveries(
@@ -61,9 +60,7 @@ def compare_deliveries(
         if math.isinf(doses):
             raise InputError(_("The supply is unlimited. Say how many doses to ship."), "doses")
     doses = DOSES.check(doses, "doses") or 0.0
-    return deliveries_work(scenario, product, doses, usual_orders(scenario, product)).result(
-        results
-    )
+    return deliveries_work(scenario, product, doses, usual_orders(scenario, product)).result()
 
 
 def uncertainty(
@@ -72,4 +69,4 @@ def uncertainty(
     """How the outcomes vary when settings, named by dotted path, lie anywhere in these ranges."""
     scenario = load_scenario(scenario)
     checked = checked_ranges(scenario, usual_ranges(scenario) if ranges is None else ranges)
-    return uncertainty_work(scenario, checked).result(results)
+    return uncertainty_work(scenario, checked).result()

@@ -1,1 +1,1 @@
-"""Results: time series, equilibria, ensembles and sweeps."""
+"""What every subject uses: a run, an ensemble, equilibria, outcomes, axes and sweeps."""

@@ -7,15 +7,15 @@ from typing import Self
 
 import numpy as np
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.ensemble import Z_95, methods, wilson_interval
-from doselim.analysis.grid import Grid
-from doselim.analysis.points import solved_groups
-from doselim.engine import branching
-from doselim.engine.batches import BATCHES, RunBatch
-from doselim.engine.lanes import LANES
+from doselim.engine.chain.batches import BATCHES, RunBatch
+from doselim.engine.chain.lanes import LANES
+from doselim.engine.equations import branching
 from doselim.engine.workers import Arrays, Effort
 from doselim.model.closed_forms import Floats
+from doselim.results.axes import Axes
+from doselim.results.ensemble import Z_95, methods, wilson_interval
+from doselim.results.grid import Grid
+from doselim.results.many_scenarios import solved_groups
 
 SUMS = ("runs", "ended", "days", "cases", "deaths")
 _PATH_POINTS = 181

@@ -1,19 +1,15 @@
-"""Results and scenarios as files."""
+"""Results as named columns, and columns as CSV."""
 
 import csv
 import io
-import json
 import math
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from doselim.analysis.simulation import Simulation
-from doselim.analysis.sweeps import Sweep
-from doselim.model.document import to_document
-from doselim.model.scenario import Scenario
+from doselim.results.simulation import Simulation
+from doselim.results.sweeps import Sweep
 
 Columns = Mapping[str, Iterable[Any]]
 
@@ -54,17 +50,3 @@ def sweep_columns(sweep: Sweep) -> Columns:
     if sweep.invalid:
         columns["invalid"] = [sweep.invalid.get(index, "") for index in np.ndindex(grid.shape)]
     return columns
-
-
-def scenario_file(scenario: Scenario) -> str:
-    return json.dumps(to_document(scenario), indent=2, ensure_ascii=False) + "\n"
-
-
-def file_stem(scenario: Scenario) -> str:
-    """A name for downloads that is safe on any file system."""
-    return re.sub(r"\W+", "-", scenario.name).strip("-")[:60] or "doselim"
-
-
-def printable(text: str) -> str:
-    """Without the control characters that XML, and so SVG and workbooks, cannot hold."""
-    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)

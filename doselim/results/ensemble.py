@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from doselim.analysis.outcomes import Solved
-from doselim.engine.batches import BATCHES
-from doselim.engine.chain import LOOKS
-from doselim.engine.equations import R, V
-from doselim.engine.lanes import LANES
-from doselim.engine.leaping import STEP_SHARE
+from doselim.engine.chain.batches import BATCHES
+from doselim.engine.chain.exact import LOOKS
+from doselim.engine.chain.hybrid import STEP_SHARE
+from doselim.engine.chain.lanes import LANES
+from doselim.engine.derivatives import R, V
 from doselim.engine.workers import Effort
 from doselim.model.closed_forms import Floats
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
+from doselim.results.outcomes import Solved
 
 MOST_EXACT_EVENTS = 2_000_000
 """In each year of one run. Past this, the automatic method is the hybrid one."""

@@ -1,18 +1,19 @@
 """Every equilibrium of a scenario, and its stability."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any, Literal
 
 import numpy as np
 
-from doselim.analysis.steady_states import Eigenvalues, steady_states
 from doselim.engine.packing import pack
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import STATE
 from doselim.model.problem import BOTTOMLESS, problem_of
 from doselim.model.scenario import Scenario
+from doselim.results.steady_states import Eigenvalues, steady_states
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,3 +48,26 @@ def swing_days(eigenvalues: Eigenvalues) -> float | None:
     """The period of small oscillations, unless they fade some 500-fold within one period."""
     turning = (one.imag for one in eigenvalues if one.imag > max(-one.real, 0))
     return next((2 * math.pi / float(rate) for rate in turning), None)
+
+
+class Regime(IntEnum):
+    DIES_OUT = 0
+    ENDEMIC = 1
+    EITHER = 2
+    WAVES = 3
+    UNSETTLED = 4
+    """Only the disease-free state is stable, but there are endemic states to circle round."""
+
+
+def judge_regime(stable: Sequence[bool]) -> Regime:
+    """From the stability of each equilibrium, the disease-free one first."""
+    if sum(stable) > 1:
+        return Regime.EITHER
+    if stable[0]:
+        return Regime.DIES_OUT if len(stable) == 1 else Regime.UNSETTLED
+    # With no other state listed, the endemic one is too close to the threshold to be found.
+    return Regime.ENDEMIC if any(stable) or len(stable) == 1 else Regime.WAVES
+
+
+def regime_of(equilibria: Sequence[Equilibrium]) -> Regime:
+    return judge_regime([one.stable for one in equilibria])

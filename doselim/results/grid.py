@@ -6,15 +6,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.lazy import cached_property
-from doselim.analysis.outcomes import OUTCOMES
 from doselim.formatting import count
 from doselim.i18n import N_, _
+from doselim.lazy import cached_property
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, logarithmic
+from doselim.results.axes import Axes
+from doselim.results.outcomes import OUTCOMES
+from doselim.results.ranges import Axis
 
 CHAIN_OUTCOMES = ("extinction_probability", "mean_extinction_day", "mean_cases", "mean_deaths")
 BEST_OUTCOMES = ("best_case_reduction", "best_treatment_budget_share")
@@ -27,8 +28,6 @@ PRECISION = Setting(
     slider=logarithmic(0.005, 0.1),
     share=True,
 )
-
-Axis = tuple[str, tuple[float, ...]]
 
 
 def family_of(outcome: str) -> str:
@@ -102,11 +101,3 @@ def _checked_axis(axis: Any) -> Axis:
         sentence = _("{value} is not allowed. An axis is a name and a list of finite numbers.")
         raise InputError(sentence.format(value=quote(axis)))
     return name, tuple(values.tolist())
-
-
-def spaced(
-    low: float, high: float, cells: int, *, log: bool = False, whole: bool = False
-) -> Floats:
-    """An axis's values, cut to 12 digits so that 0.3 is the 0.3 that a person would type."""
-    values = np.geomspace(low, high, cells) if log else np.linspace(low, high, cells)
-    return np.unique(np.round(values) if whole else [float(f"{x:.12g}") for x in values])

@@ -11,11 +11,11 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.outcomes import OUTCOMES, Solved
-from doselim.engine.trajectories import AT_HORIZON
+from doselim.engine.equations.trajectories import AT_HORIZON
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
+from doselim.results.axes import Axes
+from doselim.results.outcomes import OUTCOMES, Solved
 
 Indices = NDArray[np.intp]
 

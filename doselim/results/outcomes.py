@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from doselim.analysis import thresholds
-from doselim.analysis.lazy import cached_property
-from doselim.engine import integrator
+from doselim.engine.equations import integrator
+from doselim.engine.equations.steady import settle
+from doselim.engine.equations.trajectories import AT_HORIZON, Trajectories, solve
 from doselim.engine.packing import pack
-from doselim.engine.steady import settle
-from doselim.engine.trajectories import AT_HORIZON, Trajectories, solve
+from doselim.lazy import cached_property
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import STATE, STOCKS
 from doselim.model.problem import BOTTOMLESS, Problem, problem_of
 from doselim.model.scenario import Scenario
+from doselim.results import thresholds
 
 
 class Solved:

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from doselim.analysis.outcomes import OUTCOMES, Solved
+from doselim.engine.equations.trajectories import dose_rates, too_many_steps
 from doselim.engine.generated import EQUATION_VARIABLES
-from doselim.engine.trajectories import dose_rates, too_many_steps
 from doselim.model.closed_forms import Floats, reproduction_number
 from doselim.model.flows import PEOPLE, STOCKS
 from doselim.model.problem import Problem
 from doselim.model.scenario import Scenario
+from doselim.results.outcomes import OUTCOMES, Solved
 
 
 class Deliveries(NamedTuple):

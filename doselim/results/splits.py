@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.points import outcomes_at
 from doselim.model.closed_forms import Floats
+from doselim.results.axes import Axes
+from doselim.results.many_scenarios import outcomes_at
 
 SCAN, PEAKS, HALVINGS = 33, 2, 7
 SOLUTIONS_A_SPLIT = SCAN + 2 * PEAKS * HALVINGS

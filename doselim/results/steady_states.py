@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.endemic_roots import ROUNDING, roots, scan
-from doselim.analysis.points import Indices, solved_groups
+from doselim.engine.equations.steady import jacobians, settle
 from doselim.engine.packing import CURVE_SIZE, FIRST_CURVE, Packed
-from doselim.engine.steady import jacobians, settle
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import DOSE_RATES, PEOPLE, STATE
 from doselim.model.problem import BOTTOMLESS
+from doselim.results.axes import Axes
+from doselim.results.endemic_roots import ROUNDING, roots, scan
+from doselim.results.many_scenarios import Indices, solved_groups
 
 _SUPPLY_RATES = [FIRST_CURVE + CURVE_SIZE * DOSE_RATES.index(x) for x in ("a_V", "a_T")]
 

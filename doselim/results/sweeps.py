@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.chain_sweeps import ChainSweep, chain_values, runs_wanted
-from doselim.analysis.ensemble import cost_of_a_run, wilson_interval
-from doselim.analysis.grid import BEST_OUTCOMES, Grid
-from doselim.analysis.lazy import cached_property
-from doselim.analysis.outcomes import Solved
-from doselim.analysis.points import outcomes_at, solved_groups
-from doselim.analysis.simulation import or_null
-from doselim.analysis.splits import SOLUTIONS_A_SPLIT, best_splits
-from doselim.engine.integrator import MOST_STEPS, STEPS
+from doselim.engine.equations.integrator import MOST_STEPS, STEPS
 from doselim.engine.workers import Arrays, Call, Effort
+from doselim.lazy import cached_property
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
+from doselim.results.axes import Axes
+from doselim.results.chain_sweeps import ChainSweep, chain_values, runs_wanted
+from doselim.results.ensemble import cost_of_a_run, wilson_interval
+from doselim.results.grid import BEST_OUTCOMES, Grid
+from doselim.results.many_scenarios import outcomes_at, solved_groups
+from doselim.results.outcomes import Solved
+from doselim.results.simulation import or_null
+from doselim.results.splits import SOLUTIONS_A_SPLIT, best_splits
 
 _YEARS_A_TASK = 600
 _STRIDES = (8, 4, 2, 1)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from doselim.engine.equations.steady import settle
 from doselim.engine.packing import pack
-from doselim.engine.steady import settle
 from doselim.model.closed_forms import reproduction_number, settled_susceptibles
 from doselim.model.problem import Problem
 

@@ -7,8 +7,8 @@ from doselim.i18n import _
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import METHODS, Scenario
 from doselim.model.supply import Schedule
-from doselim.views.measures import plain, setting_name
-from doselim.views.wording import in_context
+from doselim.sentences.setting_names import setting_name
+from doselim.sentences.wording import in_context, plain
 
 _DELIVERIES_LISTED = 12
 _DIGITS = 6

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from doselim.analysis.simulation import Simulation
 from doselim.formatting import count, percent
 from doselim.i18n import _, ngettext
 from doselim.model.closed_forms import Floats
@@ -13,8 +12,9 @@ from doselim.model.problem import lacks_endemic_start
 from doselim.model.products import PRODUCTS
 from doselim.model.start import Custom, Endemic, Outbreak
 from doselim.model.supply import Schedule, Stocked
-from doselim.views.supply_story import supply_story
-from doselim.views.wording import day_name, period, plural_count, sentences
+from doselim.results.simulation import Simulation
+from doselim.sentences.supply_story import supply_story
+from doselim.sentences.wording import day_name, period, plural_count, sentences
 
 NEGLIGIBLE_SHARE = 0.0005
 _NOTICEABLE = 1.01

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from doselim.analysis.ensemble import Ensemble
-from doselim.analysis.simulation import Simulation
 from doselim.formatting import count, percent, significant
 from doselim.i18n import _
-from doselim.views.wording import interval
+from doselim.results.ensemble import Ensemble
+from doselim.results.simulation import Simulation
+from doselim.sentences.wording import interval
 
 
 class KeyFigure(NamedTuple):

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from doselim.analysis.simulation import Simulation
 from doselim.formatting import percent
 from doselim.i18n import _
 from doselim.model.flows import STOCKS
 from doselim.model.products import PRODUCTS
 from doselim.model.supply import Continuous, Stocked
-from doselim.views.wording import day_name
+from doselim.results.simulation import Simulation
+from doselim.sentences.wording import day_name
 
 
 class SupplyStory(NamedTuple):

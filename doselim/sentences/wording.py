@@ -1,12 +1,17 @@
 """Phrases that several sentences share."""
 
 import math
+from collections.abc import Callable
 from datetime import date
 
 from doselim.formatting import calendar_date, count, date_after, exact, fixed, percent
 from doselim.i18n import N_, _, ngettext
 from doselim.model.scenario import DAYS_A_YEAR
 
+CREDIT = N_(
+    "The model is from Abdramane, Djimramadji, Daoussa Haggar, Tchepmo Djomegni and Arino, "
+    "“Dose-limited interventions in an epidemiological model”."
+)
 HYBRID_NOTE = N_("Runs use the hybrid method, an approximation.")
 
 
@@ -46,3 +51,13 @@ def time_left(seconds: float) -> str:
     if seconds < 100:
         return _("about {seconds} s left").format(seconds=count(math.ceil(seconds)))
     return _("about {minutes} min left").format(minutes=count(round(seconds / 60)))
+
+
+def signed(value: float, show: Callable[[float], str] = count) -> str:
+    text = show(abs(value))
+    return text if text == show(0) else ("+" if value > 0 else "−") + text
+
+
+def plain(text: str) -> str:
+    """For places that cannot set subscripts."""
+    return text.replace("R_0", "R₀").replace("R_v", "Rᵥ")

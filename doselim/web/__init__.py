@@ -1,1 +1,1 @@
-"""The Dash app. It keeps no state for a visitor: every request carries its scenario."""
+"""What every page uses. The server keeps nothing for a visitor: a request has its scenario."""

@@ -12,8 +12,8 @@ from dash.development.base_component import Component
 
 from doselim.i18n import _
 from doselim.model.settings import Setting
-from doselim.views.key_figures import KeyFigure
-from doselim.views.wording import in_context
+from doselim.sentences.key_figures import KeyFigure
+from doselim.sentences.wording import in_context
 
 _SUBSCRIPT = re.compile(r"(?<=\w)_([A-Za-z0-9]+)")
 

@@ -7,6 +7,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from doselim.charts import time_series
 from doselim.formatting import significant
 from doselim.i18n import N_, _
 from doselim.model.catalogue import all_settings
@@ -16,7 +17,6 @@ from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
 from doselim.model.scenario import METHODS, Population, Scenario
 from doselim.model.start import START_KINDS
 from doselim.model.supply import SUPPLY_KINDS
-from doselim.views import series_charts
 from doselim.web.components import (
     ChoiceControl,
     ExamplePicker,
@@ -58,7 +58,7 @@ BIRTHS = TextSlot(
 DOSE_CURVES = ChartSlot(
     "dose-functions",
     N_("Rates against doses in stock"),
-    lambda visit: series_charts.dose_functions(visit.simulation),
+    lambda visit: time_series.dose_functions(visit.simulation),
 )
 SLOTS: tuple[Slot, ...] = (BETA, BIRTHS, DOSE_CURVES)
 

@@ -9,12 +9,12 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from doselim.files.link import from_link, unpack_json
 from doselim.formatting import count
 from doselim.i18n import _
 from doselim.model.document import from_bytes
 from doselim.model.errors import InputError, quote
 from doselim.model.examples import EXAMPLES, OPENING, example
+from doselim.model.link import from_link, unpack_json
 from doselim.model.scenario import Scenario
 from doselim.web.limits import LONGEST_LINK
 from doselim.web.scenario_edits import editable_paths, edited

@@ -2,8 +2,8 @@
 
 import base64
 import logging
-from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -14,14 +14,15 @@ from pydantic import BaseModel, Field, ValidationError
 from werkzeug.exceptions import BadRequest
 
 from doselim.backend.jobs import Jobs, Waiter
-from doselim.files.exports import file_stem, to_csv
-from doselim.files.link import LONGEST_SHARED_LINK, pack_json, to_link
+from doselim.engine.interruption import time_limit
 from doselim.i18n import _, speaking
+from doselim.model.document import file_stem
 from doselim.model.errors import InputError
 from doselim.model.examples import OPENING, example
-from doselim.views.data_table import data_table
-from doselim.views.wording import time_left
-from doselim.web import controls
+from doselim.model.link import LONGEST_SHARED_LINK, pack_json, to_link
+from doselim.results.columns import to_csv
+from doselim.sentences.wording import time_left
+from doselim.web import controls, limits
 from doselim.web.editing import (
     COMMON_ACTIONS,
     Edit,
@@ -31,9 +32,9 @@ from doselim.web.editing import (
     scenario_at,
     scenario_or,
 )
-from doselim.web.limits import LONGEST_LINK, MOST_EDITS, time_limit
-from doselim.web.page import File, Page
-from doselim.web.single_file import SingleFile
+from doselim.web.limits import LONGEST_LINK, MOST_EDITS
+from doselim.web.one_at_a_time import OneAtATime
+from doselim.web.page import File, Site
 from doselim.web.slots import LIVE, Absent, html_table
 from doselim.web.visit import Pending, Visit
 
@@ -63,11 +64,12 @@ class Request(BaseModel):
 
 
 class Feeds:
-    def __init__(self, pages: Mapping[str, Page], jobs: Jobs) -> None:
-        self._pages, self._jobs, self._live = pages, jobs, SingleFile()
+    def __init__(self, site: Site, jobs: Jobs) -> None:
+        pages = site.pages
+        self._pages, self._jobs, self._live = pages, jobs, OneAtATime()
         self._slots = {slot.id: slot for slot in controls.SLOTS}
-        self._actions = dict(COMMON_ACTIONS)
-        self._downloads: dict[str, Callable[[Visit], File]] = {}
+        self._actions = {**COMMON_ACTIONS, **site.actions}
+        self._downloads = {name: one.file for name, one in site.exports.items()}
         self._homes = {slot.id: page for page in pages.values() for slot in page.slots}
         for page in pages.values():
             self._slots |= {slot.id: slot for slot in page.slots}
@@ -99,7 +101,7 @@ class Feeds:
         def answer(data: Any) -> Reply:
             request = self._checked(data, feed)
             turn = self._live.turn() if feed == LIVE else nullcontext()
-            with turn, speaking(request.language), time_limit():
+            with turn, speaking(request.language), _reply_limit():
                 try:
                     visit = self._visit(request, feed)
                 except InputError as error:
@@ -193,7 +195,7 @@ class Feeds:
         visit = self._at_home(what, visit)
         try:
             if request.table:
-                table = data_table(self._slots[what].columns(visit))
+                table = self._slots[what].data_table(visit)
                 shown = {"body": html_table(table.rows), "caption": table.caption}
                 return _progress(visit) if visit.unfinished else {"table": shown}
             if what in self._downloads:
@@ -224,3 +226,8 @@ def _describe(error: Exception) -> str:
         return error.problem
     _log.error("could not answer a request", exc_info=error)
     return _("This could not be computed. The server's log has the details.")
+
+
+def _reply_limit() -> AbstractContextManager[None]:
+    problem = _("These settings take too long to solve here. Shorten the period.")
+    return time_limit(limits.MOST_SECONDS_A_REPLY, problem)

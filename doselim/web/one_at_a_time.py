@@ -9,7 +9,7 @@ _PATIENCE_SECONDS = 0.05
 """A reply that takes longer than this is overtaken, so that it delays nobody else."""
 
 
-class SingleFile:
+class OneAtATime:
     def __init__(self) -> None:
         self._free = threading.Condition()
         self._leader: object = None

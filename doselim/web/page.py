@@ -41,3 +41,18 @@ class Page:
     """What buttons and clicks on charts do, by a name that no other page uses."""
     downloads: Mapping[str, Callable[[Visit], File]] = field(default_factory=dict)
     keeps: Sequence[Kept] = ()
+
+
+class Export(NamedTuple):
+    label: str
+    file: Callable[[Visit], File]
+
+
+class Site(NamedTuple):
+    """The pages, in the order of the menu, and what the header offers on all of them."""
+
+    pages: Mapping[str, Page]
+    exports: Mapping[str, Export]
+    actions: Mapping[str, Action]
+    stage: Callable[[], list[Component]]
+    """What Present shows."""

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from doselim.analysis.axes import DERIVED_AXES, axes_of, position
-from doselim.analysis.paper_figures import Range
+from doselim.charts.figure import round_up
 from doselim.i18n import N_, _
 from doselim.model.scenario import Scenario
-from doselim.views.figure import round_up
+from doselim.results.axes import DERIVED_AXES, axes_of, position
+from doselim.results.ranges import Range
 from doselim.web.forms import Form
 
 

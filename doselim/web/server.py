@@ -8,14 +8,11 @@ import socket
 import sys
 from collections.abc import Callable
 
+import flask
 from waitress.server import create_server
 
-from doselim.backend.cache import ResultCache
-from doselim.backend.jobs import Jobs
-from doselim.engine.workers import Workers
 from doselim.i18n import _
 from doselim.model.errors import InputError, quote
-from doselim.web.app import create_app
 from doselim.web.limits import LARGEST_REQUEST_BYTES
 
 DEFAULT_PORT = 8050
@@ -58,15 +55,14 @@ def address(listener: socket.socket) -> str:
 
 
 def serve(
-    listener: socket.socket, prefix: str, workers: Workers, on_ready: Callable[[], None]
+    app: flask.Flask, listener: socket.socket, prefix: str, on_ready: Callable[[], None]
 ) -> None:
     """Serve until interrupted."""
-    jobs = Jobs(ResultCache(), workers)
     # A reply gives up the GIL many times, and at the default 5 ms a job would keep it waiting.
     sys.setswitchinterval(0.001)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(
-        create_app(jobs, prefix, open_to_all=is_open_to_all(listener)).server,
+        app,
         url_prefix=prefix,
         ident=None,
         sockets=[listener],
@@ -77,7 +73,4 @@ def serve(
         max_request_body_size=LARGEST_REQUEST_BYTES,
     )
     on_ready()
-    try:
-        server.run()
-    finally:
-        jobs.cancel_all()
+    server.run()

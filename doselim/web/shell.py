@@ -4,11 +4,11 @@ from babel import Locale
 from dash import html
 from dash.development.base_component import Component
 
+from doselim.charts.palette import COLOURS, FONT
 from doselim.i18n import N_, _, available_languages, language
 from doselim.model.document import LARGEST_FILE_BYTES
 from doselim.model.products import PRODUCTS
-from doselim.views.brief import CREDIT
-from doselim.views.palette import COLOURS, FONT
+from doselim.sentences.wording import CREDIT
 from doselim.web import controls, limits
 from doselim.web.components import (
     DownloadButton,
@@ -23,18 +23,20 @@ from doselim.web.components import (
     Static,
 )
 from doselim.web.language import COOKIE
-from doselim.web.pages import PAGES, explore
-from doselim.web.room import QR_ROUTE
+from doselim.web.local_network import QR_ROUTE
+from doselim.web.page import Site
 
 _DISCLAIMER = N_("Explores scenarios; it does not forecast.")
 
 
-def _navigation(hosts: list[str]) -> Component:
+def _navigation(site: Site, hosts: list[str]) -> Component:
     pages = [
         {"key": page.key, "title": _(page.title), "question": _(page.question)}
-        for page in PAGES.values()
+        for page in site.pages.values()
     ]
-    keeps = [{"page": page.key, **kept._asdict()} for page in PAGES.values() for kept in page.keeps]
+    keeps = [
+        {"page": page.key, **kept._asdict()} for page in site.pages.values() for kept in page.keeps
+    ]
     return Navigation(
         pages=pages,
         keeps=keeps,
@@ -80,18 +82,12 @@ def _share() -> Component:
     )
 
 
-def _header(hosts: list[str]) -> Component:
-    exports = [
-        DownloadButton(_("Brief to print or send (HTML)"), slot="brief", format="html"),
-        DownloadButton(_("Workbook (XLSX)"), slot="workbook", format="xlsx"),
-        DownloadButton(_("Scenario file (JSON)"), slot="scenario", format="json"),
-        DownloadButton(_("All time series (CSV)"), slot="series", format="csv"),
-        DownloadButton(_("Model for other tools (SBML)"), slot="sbml", format="xml"),
-    ]
+def _header(site: Site, hosts: list[str]) -> Component:
+    exports = [DownloadButton(_(one.label), slot=name) for name, one in site.exports.items()]
     return html.Header(
         [
             html.H1("doselim"),
-            _navigation(hosts),
+            _navigation(site, hosts),
             html.P(_(_DISCLAIMER), className="disclaimer"),
             _share(),
             OpenButton(
@@ -112,8 +108,8 @@ def _header(hosts: list[str]) -> Component:
     )
 
 
-def _presentable(results: Component, notices: Component) -> Component:
-    stage = html.Div([notices, *explore.stage()], className="stage-show")
+def _presentable(site: Site, results: Component, notices: Component) -> Component:
+    stage = html.Div([notices, *site.stage()], className="stage-show")
     amounts = "total", "max_per_day", "initial"
     return Presentable(
         [controls.panel(), results, stage, _share()],
@@ -128,18 +124,18 @@ def _presentable(results: Component, notices: Component) -> Component:
     )
 
 
-def layout(stores: list[Component], hosts: list[str]) -> Component:
+def layout(site: Site, stores: list[Component], hosts: list[str]) -> Component:
     """`hosts` are the addresses that shared links use in place of the page's own."""
     notices = Notices(
         offline=_("The server is not answering. Your scenario is safe; trying again…"),
         preparing=_("Preparing the file…"),
         dismissLabel=_("Dismiss"),
     )
-    pages = [PageView(page.layout(), page=page.key) for page in PAGES.values()]
+    pages = [PageView(page.layout(), page=page.key) for page in site.pages.values()]
     results = html.Main([notices, *pages, html.P(_(CREDIT), className="credit")], tabIndex=0)
     theme = {f"--{name}": colour for name, colour in COLOURS.items()} | {"fontFamily": FONT}
     return html.Div(
-        [Static(content=[_header(hosts), _presentable(results, notices)]), *stores],
+        [Static(content=[_header(site, hosts), _presentable(site, results, notices)]), *stores],
         id="shell",
         lang=language(),
         style=theme,

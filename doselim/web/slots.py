@@ -12,10 +12,11 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.files.exports import Columns
+from doselim.charts.data_table import data_table
+from doselim.charts.figure import Chart, Table
 from doselim.i18n import _
-from doselim.views.figure import Chart, Table
-from doselim.views.measures import plain
+from doselim.results.columns import Columns
+from doselim.sentences.wording import plain
 from doselim.web.components import Card, Region, typeset
 from doselim.web.visit import Visit
 
@@ -49,6 +50,9 @@ class Slot:
         raise NotImplementedError
 
     def columns(self, visit: Visit) -> Columns:
+        raise NotImplementedError
+
+    def data_table(self, visit: Visit) -> Table:
         raise NotImplementedError
 
     def _props(self) -> dict[str, Any]:
@@ -100,6 +104,9 @@ class ChartSlot(Slot):
 
     def columns(self, visit: Visit) -> Columns:
         return self.chart(visit).columns()
+
+    def data_table(self, visit: Visit) -> Table:
+        return data_table(self.chart(visit))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import re
 from datetime import date
 from typing import Any
 
-from doselim.files.tables.times import spelling
+from doselim.dates import spelling
 from doselim.formatting import exact, parse_number
 from doselim.i18n import _
 from doselim.model.errors import InputError, quote

@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from doselim.analysis.lazy import cached_property
-from doselim.analysis.simulation import Simulation, simulate
 from doselim.backend.jobs import Job, Jobs, Waiter
 from doselim.backend.work import Result, Work
+from doselim.lazy import cached_property
 from doselim.model.scenario import Scenario
+from doselim.results.simulation import Simulation, simulate
 from doselim.web.forms import Form
 
 _WAIT_SECONDS = 0.15

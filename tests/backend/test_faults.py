@@ -14,11 +14,11 @@ import numpy as np
 import pytest
 
 from doselim import InputError
-from doselim.analysis.grid import Grid
-from doselim.analysis.sweeps import sweep
 from doselim.backend.cluster import cluster_workers
 from doselim.engine import jit
 from doselim.engine.workers import Effort, shared_workers
+from doselim.results.grid import Grid
+from doselim.results.sweeps import sweep
 from tests.client import CALLBACK, body, is_final, reply_in
 from tests.support import DOSELIM, OPENING, PATIENCE, ROOT, free_port, poll, server
 

@@ -11,8 +11,8 @@ import pytest
 from doselim import InputError, simulate
 from doselim.backend import cache as cache_module
 from doselim.backend.cache import ResultCache
+from doselim.backend.fair_queue import FairQueue
 from doselim.backend.jobs import MOST_JOBS_A_VISITOR, Jobs, Waiter
-from doselim.backend.turns import Turns
 from doselim.backend.work import Cancelled, Work, ensemble_work
 from doselim.engine.workers import Workers
 from tests.support import OPENING, PATIENCE
@@ -38,7 +38,7 @@ class Counted:
         return LARGE
 
     def after_restart(self):
-        assert self.work.result(ResultCache()) == LARGE["x"].sum()
+        assert self.work.result(cache=ResultCache()) == LARGE["x"].sum()
         return self.times
 
 
@@ -142,7 +142,7 @@ def test_a_job_that_raises_tells_its_page(folder):
 
 
 def test_visitors_take_turns_however_many_jobs_each_has():
-    turns = Turns(at_once=1, seconds=PATIENCE)
+    turns = FairQueue(at_once=1, seconds=PATIENCE)
     places = [turns.join(visitor) for visitor in "aaaabc"]
     for place in places:
         turns.ask(place)

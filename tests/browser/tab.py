@@ -4,6 +4,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
+from doselim.model.link import from_link
 from tests.support import PATIENCE, poll
 
 _ANSWERED = "() => window.doselim?.state?.link && !Object.keys(doselim.state.editing).length"
@@ -123,3 +124,7 @@ class Tab:
     def upload(self, name, content, within="header"):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
         self.page.locator(f"{within} input[type=file]").first.set_input_files(file)
+
+
+def current(tab):
+    return from_link(tab.page.evaluate("doselim.state.link"))

@@ -2,8 +2,8 @@ import re
 
 import pytest
 
+from doselim.app import PAGES
 from doselim.model.examples import example
-from doselim.web.pages import PAGES
 from doselim.web.slots import ChartSlot
 from tests.client import Client
 from tests.support import OPENING

@@ -9,10 +9,10 @@ from pytest import approx
 from scipy.stats import binom, nbinom, poisson
 
 from doselim import InputError, fit, load_scenario, read_cases, simulate
-from doselim.analysis.cases import Cases
-from doselim.analysis.fitting import with_free_start
-from doselim.files.cases import example_cases
-from doselim.files.exports import scenario_file
+from doselim.data.compute.cases import Cases
+from doselim.data.compute.fitting import with_free_start
+from doselim.data.tables.cases import example_cases
+from doselim.model.document import scenario_file
 from tests.spreadsheets import daily
 from tests.support import OPENING, OUTBREAK, command, scenario, stock, supply
 

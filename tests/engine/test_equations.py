@@ -5,9 +5,10 @@ import pytest
 from pytest import approx
 
 from doselim import load_scenario, simulate
-from doselim.engine import equations, integrator, steppers
+from doselim.engine import derivatives
+from doselim.engine.equations import integrator, steppers
+from doselim.engine.equations.trajectories import solve
 from doselim.engine.packing import pack
-from doselim.engine.trajectories import solve
 from doselim.model.closed_forms import curve, switch
 from doselim.model.problem import problem_of
 from tests import independent
@@ -63,11 +64,11 @@ def test_order_of_convergence(step, order):
         w = steppers.new_workspace()
         w.y[:8] = problem.start
         for _ in range(steps):
-            equations.derivative(problem.dynamics, w.y, w.slope)
-            equations.jacobian(problem.dynamics, w.y, w.jacobian)
+            derivatives.derivative(problem.dynamics, w.y, w.slope)
+            derivatives.jacobian(problem.dynamics, w.y, w.jacobian)
             getattr(steppers, step)(problem.dynamics, w, 8 / steps)
             w.y[:] = w.end
-        return abs(w.y[equations.I] - exact)
+        return abs(w.y[derivatives.I] - exact)
 
     assert math.log2(error(8) / error(16)) == approx(order, abs=0.5)
 
@@ -76,8 +77,8 @@ def test_order_of_convergence(step, order):
 def test_jacobian_matches_differences_of_the_written_equations(seed):
     random = load_scenario(independent.random_scenario(seed, ["continuous"]))
     y = np.array([*np.random.default_rng(seed).uniform(10, 900, 6), 0.52, 0.47])
-    slopes = np.zeros((8, equations.SIZE))
-    equations.jacobian(problem_of(random).dynamics, y, slopes)
+    slopes = np.zeros((8, derivatives.SIZE))
+    derivatives.jacobian(problem_of(random).dynamics, y, slopes)
     f = independent.equations(random)
     differences = [np.subtract(f(0, y + h), f(0, y - h))[:8] / 2e-5 for h in np.eye(8) * 1e-5]
     assert slopes[:, :8] == approx(np.array(differences), rel=1e-4, abs=1e-6)

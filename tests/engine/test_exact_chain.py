@@ -7,14 +7,14 @@ from pytest import approx
 from scipy import stats
 
 from doselim import simulate, simulate_ensemble
-from doselim.analysis import ensemble
 from doselim.engine import generated, vector_math
-from doselim.engine.batches import BATCHES
+from doselim.engine.chain.batches import BATCHES
 from doselim.engine.packing import pack
 from doselim.engine.workers import Effort, Workers
 from doselim.model.closed_forms import Rates
 from doselim.model.flows import DOSE_RATES, FLOWS, STATE
 from doselim.model.problem import problem_of
+from doselim.results import ensemble
 from tests import independent
 from tests.support import OPENING, reference, scenario, schedule, steady, stock, supply
 

@@ -7,16 +7,15 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from doselim import load_scenario, simulate
-from doselim.files.exports import scenario_file
-from doselim.files.link import from_link, to_link
+from doselim.explore.compute.pins import pins_from_bytes
+from doselim.model.document import scenario_file
 from doselim.model.examples import EXAMPLES, example
+from doselim.model.link import to_link
+from tests.browser.tab import current
 from tests.support import OPENING, scenario, schedule, stock
 
+NAMES = "=1+1", "<b>x</b>"
 TREATMENT = "treatment.supply.initial"
-
-
-def current(tab):
-    return from_link(tab.page.evaluate("doselim.state.link"))
 
 
 def assert_every_slot_draws(tab):
@@ -155,3 +154,36 @@ def test_the_page_recovers_from_a_failed_request(tab):
     assert current(tab.type("disease.r0", "2")).disease.r0 == 2
     assert tab.faults
     tab.faults.clear()
+
+
+def test_pins_last_stay_private_and_travel_by_file_and_link(open_tab):
+    tab = open_tab().press("Pin").type(TREATMENT, "600").press("Pin")
+    for number, name in enumerate(NAMES, 1):
+        tab.page.get_by_label(f"Name of pin {number}").fill(name)
+        tab.page.keyboard.press("Enter")
+        tab.settle()
+    tab.page.reload()
+    assert pin_names(tab.settle()) == [*NAMES]
+    expect(tab.slot("comparison").locator("thead th")).to_contain_text([*NAMES])
+    expect(tab.slot("differences").locator("tbody tr")).to_have_count(1)
+    assert tab.traces("new-cases")[NAMES[0]]["y"] == approx(simulate(OPENING).series["new_cases"])
+    expect(tab.slot("new-cases").locator(".legendtext")).to_contain_text([*NAMES])
+    chart, plot = (tab.slot("new-cases").locator(x).bounding_box() for x in (".plot", ".nsewdrag"))
+    assert plot["width"] > 0.8 * chart["width"]
+
+    file = tab.download(tab.page.get_by_role("button", name="Save pins"))
+    assert pins_from_bytes(file).scenarios[0] == OPENING.put("name", NAMES[0])
+    link = tab.press("Share pins").page.get_by_role("dialog").get_by_role("textbox").input_value()
+
+    other = open_tab()
+    assert pin_names(other) == []
+    other.page.goto(link)
+    expect(other.slot("pin-list")).to_contain_text("came with a link")
+    assert pin_names(other) == [*NAMES]
+    assert pin_names(other.press("Show my own pins")) == []
+    other.upload("pins.json", file, within=".pins")
+    expect(other.page.get_by_label("Name of pin 2")).to_have_value(NAMES[1])
+
+
+def pin_names(tab):
+    return [box.input_value() for box in tab.slot("pin-list").get_by_role("textbox").all()]

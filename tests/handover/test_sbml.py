@@ -6,8 +6,8 @@ import roadrunner
 from pytest import approx
 
 from doselim import InputError, simulate
-from doselim.files.exports import scenario_file
-from doselim.files.sbml import to_sbml
+from doselim.handover.files.sbml import to_sbml
+from doselim.model.document import scenario_file
 from doselim.model.flows import PEOPLE
 from tests.support import (
     OPENING,

@@ -2,10 +2,10 @@ import pytest
 from pytest import approx
 
 from doselim import InputError, simulate
-from doselim.files.lessons import BUILT_IN, lessons, read_lesson
+from doselim.learn.compute.lessons import BUILT_IN, lessons, read_lesson
+from doselim.learn.page.lesson import told
+from doselim.learn.views.diagram import diagram
 from doselim.model.flows import FLOWS
-from doselim.views.diagram import diagram
-from doselim.web.pages.lesson import told
 from tests.support import OPENING
 
 

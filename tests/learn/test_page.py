@@ -3,7 +3,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
-from tests.browser.test_explore import current
+from tests.browser.tab import current
 
 
 def test_the_diagram_plays_and_shuts_an_arrow_when_its_stock_is_gone(tab):

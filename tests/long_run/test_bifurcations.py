@@ -10,17 +10,17 @@ from scipy.optimize import brentq
 from scipy.signal import find_peaks
 
 from doselim import find_equilibria, load_scenario
-from doselim.analysis.bifurcation import connect, trace
-from doselim.analysis.decades import JUDGED_YEARS, NUDGE, YEARS, tipping, waves
-from doselim.analysis.equilibria import swing_days
-from doselim.analysis.paper_figures import Range
-from doselim.analysis.paper_results import quadratic
-from doselim.analysis.regimes import Regime, regime_grid, regime_map, regime_of
-from doselim.analysis.steady_supply import RATE_AXES
 from doselim.engine.workers import Effort, shared_workers
+from doselim.long_run.compute.bifurcation import connect, trace
+from doselim.long_run.compute.paper_results import quadratic
+from doselim.long_run.compute.regimes import regime_grid, regime_map
+from doselim.long_run.compute.steady_supply import RATE_AXES
+from doselim.long_run.compute.tipping_and_waves import JUDGED_YEARS, NUDGE, YEARS, tipping, waves
 from doselim.model.document import with_values
 from doselim.model.examples import example
 from doselim.model.problem import problem_of
+from doselim.results.equilibria import Regime, regime_of, swing_days
+from doselim.results.ranges import Range
 from tests import independent, paper
 from tests.support import OPENING, scenario, steady
 

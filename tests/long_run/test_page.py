@@ -4,9 +4,9 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from doselim import find_equilibria
-from doselim.analysis.regimes import Regime, regime_of
 from doselim.model.examples import example
-from tests.browser.test_explore import current
+from doselim.results.equilibria import Regime, regime_of
+from tests.browser.tab import current
 
 TREATMENT = "treatment.supply.max_per_day"
 

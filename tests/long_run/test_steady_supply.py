@@ -8,18 +8,18 @@ import pytest
 from pytest import approx
 
 from doselim import find_equilibria
-from doselim.analysis.paper_results import guarantee, standing
-from doselim.analysis.steady_supply import GOALS, RATE_AXES, least_supply, rounded_up
+from doselim.long_run.compute.paper_results import guarantee, standing
+from doselim.long_run.compute.steady_supply import GOALS, RATE_AXES, least_supply, rounded_up
+from doselim.long_run.page import PAGE
+from doselim.long_run.views.story import need_in_words, supply_notes
 from doselim.model.document import with_values
 from doselim.model.examples import example
 from doselim.model.problem import problem_of
-from doselim.views.long_run_story import need_in_words, supply_notes
-from doselim.web.pages.long_run import PAGE
 from tests import independent
 from tests.client import Client
 from tests.corners import corner
+from tests.long_run.test_bifurcations import BACKWARD, BISTABLE, R0, at_rv, latent
 from tests.support import OPENING, UNLIMITED, scenario, steady, stock
-from tests.test_long_run import BACKWARD, BISTABLE, R0, at_rv, latent
 
 
 def test_ample_supply_acts_as_unlimited_and_a_trickle_does_not():
@@ -109,7 +109,7 @@ def client():
 
 @pytest.mark.parametrize("base", DEGENERATE.values(), ids=DEGENERATE)
 def test_degenerate_settings_get_an_answer_in_every_part_of_the_page(client, base, monkeypatch):
-    monkeypatch.setattr("doselim.analysis.regimes._CELLS", (6, 5))
+    monkeypatch.setattr("doselim.long_run.compute.regimes._CELLS", (6, 5))
     for feed in {slot.feed for slot in PAGE.slots}:
         slots = [slot.id for slot in PAGE.slots if slot.feed == feed]
         reply = client.finish(feed, base, PAGE.key, slots=slots)

@@ -2,8 +2,8 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from doselim import simulate
-from doselim.analysis.paper_figures import FIGURES
-from tests.browser.test_explore import current
+from doselim.maps.compute.paper_figures import FIGURES
+from tests.browser.tab import current
 
 
 def click_middle(tab, slot):

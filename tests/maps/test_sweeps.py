@@ -7,20 +7,20 @@ import pytest
 from pytest import approx
 
 from doselim import InputError, load_scenario, simulate, simulate_ensemble, sweep
-from doselim.analysis import sweeps
-from doselim.analysis.axes import axes_of
-from doselim.analysis.chain_sweeps import estimates
-from doselim.analysis.grid import Grid
-from doselim.analysis.outcomes import OUTCOMES
-from doselim.analysis.paper_figures import FIGURES
 from doselim.backend.cache import ResultCache
 from doselim.backend.work import Cancelled, sweep_work
+from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.engine.workers import Effort, Workers
-from doselim.files.exports import scenario_file
+from doselim.maps.compute.paper_figures import FIGURES
+from doselim.maps.views.sweep_chart import sweep_chart
+from doselim.model.document import scenario_file
 from doselim.model.examples import example
-from doselim.views.maps import sweep_chart
-from doselim.views.measures import MEASURES
-from doselim.web.ranges import usual_range
+from doselim.results import sweeps
+from doselim.results.axes import axes_of
+from doselim.results.chain_sweeps import estimates
+from doselim.results.grid import Grid
+from doselim.results.outcomes import OUTCOMES
+from doselim.web.range_controls import usual_range
 from tests import independent
 from tests.support import OPENING, ROOT, command, scenario, stock, supply
 
@@ -153,17 +153,17 @@ def test_a_cancelled_sweep_resumes_to_the_same_result(grid, tmp_path, monkeypatc
         drafts.append((draft.unsettled, sweep_chart([draft]).caption))
 
     with pytest.raises(Cancelled):
-        sweep_work(grid).result(ResultCache(), Effort(workers, cancel_midway, draw))
+        sweep_work(grid).result(Effort(workers, cancel_midway, draw), ResultCache())
     assert drafts[0][0] > 0
     assert "An estimate" in drafts[0][1] or "A coarse picture" in drafts[0][1]
-    resumed = sweep_work(grid).result(ResultCache(), Effort(workers, shares.append))
+    resumed = sweep_work(grid).result(Effort(workers, shares.append), ResultCache())
     assert min(shares[1:]) > 0.1  # The first only asks for a turn.
     np.testing.assert_array_equal(
         resumed.values, sweeps.sweep(grid, Effort(Workers.threads(3))).values
     )
 
 
-@pytest.mark.parametrize("outcome", MEASURES)
+@pytest.mark.parametrize("outcome", OUTCOME_STYLES)
 def test_every_outcome_can_be_drawn(outcome):
     quick = OPENING.put("ensemble.runs", 3).put("horizon_days", 30.0)
     x, y = ("disease.symptomatic_fraction", [0, 1, 2]), ("disease.r0", [0, 3])

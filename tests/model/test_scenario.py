@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from doselim import InputError, load_scenario
-from doselim.files.exports import scenario_file
-from doselim.files.link import from_link, to_link
+from doselim.model.document import scenario_file
 from doselim.model.examples import EXAMPLES, example
+from doselim.model.link import from_link, to_link
 from doselim.model.scenario import Disease
 from doselim.web.typed import read_deliveries, read_number
 from tests.support import OPENING, ROOT, scenario, schedule, supply

@@ -15,14 +15,12 @@ from doselim import (
     sweep,
     uncertainty,
 )
-from doselim.analysis.doses import Goal
-from doselim.api.core import results
-from doselim.backend.planning import doses_work
-from doselim.views.plan_budget import budget_answer
-from doselim.views.plan_deliveries import deliveries_answer
-from doselim.views.plan_doses import doses_answer
-from doselim.views.plan_uncertainty import uncertainty_answer
-from doselim.web.pages.plan.limits import limited
+from doselim.plan.compute.doses import Goal
+from doselim.plan.compute.work import doses_work
+from doselim.plan.views.budget import budget_answer
+from doselim.plan.views.deliveries import deliveries_answer
+from doselim.plan.views.doses import doses_answer
+from doselim.plan.views.uncertainty import uncertainty_answer
 from tests.support import OPENING, OUTBREAK, UNLIMITED, scenario, schedule, steady, stock, supply
 
 MEASLES = scenario(disease={"r0": 15}, treatment={"cost": 40})
@@ -35,7 +33,7 @@ def averted(one):
 
 
 def told(one, product, outcome, target):
-    return doses_answer(doses_work(one, Goal(product, outcome, target)).result(results))
+    return doses_answer(doses_work(one, Goal(product, outcome, target)).result())
 
 
 def test_table_1_needs_575_treatment_doses_to_avert_90_percent():
@@ -262,4 +260,4 @@ def test_a_bad_question_is_refused(call, arguments, message):
 def test_a_search_on_the_server_stops_at_its_limit():
     work = doses_work(OPENING, Goal("vaccine", "case_reduction", 0.8765))
     with pytest.raises(InputError, match="takes too long"):
-        limited(work, seconds=0).result(results)
+        work.limited(0, "This takes too long.").result()

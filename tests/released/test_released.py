@@ -8,9 +8,9 @@ import pytest
 
 import doselim
 from doselim import load_scenario
-from doselim.files.link import from_link, unpack_json
-from doselim.files.pins import load_pins, pins_from_document
+from doselim.explore.compute.pins import load_pins, pins_from_document
 from doselim.model.document import to_document
+from doselim.model.link import from_link, unpack_json
 from tests.client import Client
 from tests.released import interface
 from tests.support import ROOT

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from doselim import load_scenario, simulate
+from doselim.engine.equations.trajectories import solve
 from doselim.engine.packing import pack
-from doselim.engine.trajectories import solve
-from doselim.files.link import from_link, to_link
 from doselim.model.flows import PEOPLE, STOCKS
+from doselim.model.link import from_link, to_link
 from tests.support import UNLIMITED, schedule, steady, stock, supply
 
 doses = st.one_of(st.just(0.0), st.floats(0.1, 1e3), st.floats(1e3, 1e7))

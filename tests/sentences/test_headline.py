@@ -4,10 +4,11 @@ import pytest
 from hypothesis import given
 
 from doselim import simulate
+from doselim.charts import time_series
 from doselim.formatting import count, percent
-from doselim.views import headline, key_figures, series_charts
+from doselim.sentences import headline, key_figures
+from tests.results.test_properties import scenarios
 from tests.support import OPENING, OUTBREAK, UNLIMITED, scenario, schedule, steady, stock
-from tests.test_properties import scenarios
 
 FRESH = {"start": OUTBREAK}
 
@@ -50,7 +51,7 @@ def test_any_scenario_can_be_told_and_drawn(told):
     for figure in (key_figures.cases_averted, key_figures.deaths_averted, key_figures.reproduction):
         assert "nan" not in " ".join(figure(run)).lower()
     charts = ("new_cases", "stocks", "compartments", "spread", "dose_functions")
-    json.dumps([getattr(series_charts, name)(run).figure() for name in charts], allow_nan=False)
+    json.dumps([getattr(time_series, name)(run).figure() for name in charts], allow_nan=False)
 
 
 def test_rounding_never_claims_certainty_or_hides_the_threshold():

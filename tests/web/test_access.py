@@ -6,9 +6,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from doselim.files.link import to_link
-from doselim.web.pages import PAGES
-from tests.browser.test_explore import current
+from doselim.app import PAGES
+from doselim.model.link import to_link
+from tests.browser.tab import current
 from tests.support import OPENING
 
 PHONE = 390, 844

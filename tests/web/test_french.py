@@ -2,8 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.test_access import PHONE, SIDEWAYS
-from tests.browser.test_explore import current
+from tests.browser.tab import current
+from tests.web.test_access import PHONE, SIDEWAYS
 
 
 def test_the_language_follows_each_browser_and_switches_with_the_scenario(open_tab, address):

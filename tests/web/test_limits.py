@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from doselim.files.link import pack_json, to_link
+from doselim.app import PAGES
+from doselim.explore import page as explore
+from doselim.model.link import pack_json, to_link
 from doselim.model.supply import MOST_DELIVERIES
-from doselim.web import limits, single_file
-from doselim.web.pages import PAGES, explore
+from doselim.web import limits, one_at_a_time
 from tests.client import CALLBACK, Client, body
 from tests.corners import corner
 from tests.support import OPENING, PATIENCE, scenario, schedule
@@ -144,17 +145,17 @@ def test_a_slot_can_be_asked_for_from_any_page(client):
 
 
 def test_replies_go_in_single_file_but_a_slow_one_is_overtaken(monkeypatch):
-    file, inside = single_file.SingleFile(), []
+    file, inside = one_at_a_time.OneAtATime(), []
 
     def reply():
         with file.turn():
             inside.append(True)
 
-    monkeypatch.setattr(single_file, "_PATIENCE_SECONDS", 1000)
+    monkeypatch.setattr(one_at_a_time, "_PATIENCE_SECONDS", 1000)
     with ThreadPoolExecutor(1) as pool, file.turn():
         wait([pool.submit(reply)], 0.1)
         assert not inside
     assert inside
-    monkeypatch.setattr(single_file, "_PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(one_at_a_time, "_PATIENCE_SECONDS", 0.01)
     with ThreadPoolExecutor(1) as pool, file.turn():
         pool.submit(reply).result(PATIENCE)

@@ -3,7 +3,7 @@ import shutil
 
 from playwright.sync_api import expect
 
-from tests.browser.test_explore import current
+from tests.browser.tab import current
 from tests.conftest import CACHE
 from tests.support import free_port, server
 

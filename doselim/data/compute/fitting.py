@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from doselim.analysis.cases import Cases
-from doselim.analysis.climbing import DROP_95, climb, profile
-from doselim.analysis.likelihood import REPORTED, Likelihood, residuals
+from doselim.data.compute.cases import Cases
+from doselim.data.compute.likelihood import REPORTED, Likelihood, residuals
+from doselim.data.compute.optimiser import DROP_95, climb, profile
 from doselim.engine.workers import Watcher, unwatched
 from doselim.formatting import count, fixed
 from doselim.i18n import _, ngettext

@@ -9,10 +9,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.cases import Cases
-from doselim.analysis.points import solved_groups
-from doselim.engine.trajectories import solve
+from doselim.data.compute.cases import Cases
+from doselim.engine.equations.trajectories import solve
 from doselim.i18n import N_, _
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote, suggest
@@ -20,6 +18,8 @@ from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, linear
 from doselim.model.supply import Fixed
+from doselim.results.axes import Axes
+from doselim.results.many_scenarios import solved_groups
 
 REPORTED = "reported_fraction"
 NOISES = {"poisson": N_("Poisson"), "negative_binomial": N_("Negative binomial")}

@@ -7,7 +7,7 @@ all intervals, in step, so that each round is one batch for the solver.
 import numpy as np
 from numpy.typing import NDArray
 
-from doselim.analysis.likelihood import Likelihood
+from doselim.data.compute.likelihood import Likelihood
 from doselim.model.closed_forms import Floats
 
 Z_95 = 1.959964

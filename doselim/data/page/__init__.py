@@ -3,22 +3,21 @@
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.files.sbml import to_sbml
-from doselim.files.tables.sheets import LARGEST_TABLE_BYTES, MOST_ROWS
-from doselim.formatting import count
-from doselim.i18n import N_, _
-from doselim.web.components import FormView
-from doselim.web.page import File, Kept, Page
-from doselim.web.pages.data import (
+from doselim.data.page import (
     comparing,
+    components,
     estimating,
-    parts,
     preview,
     question,
     reading,
     schedule,
     welcome,
 )
+from doselim.data.tables.sheets import LARGEST_TABLE_BYTES, MOST_ROWS
+from doselim.formatting import count
+from doselim.i18n import N_, _
+from doselim.web.components import FormView
+from doselim.web.page import Kept, Page
 from doselim.web.slots import ChartSlot, Slot, TextSlot
 
 DELIVERIES = TextSlot("deliveries-status", schedule.status, className="source-status")
@@ -39,7 +38,7 @@ _TABLES = (DELIVERIES, CASES, SAMPLES, READING, PREVIEW)
 
 
 def _source(purpose: str, title: str, open_label: str, paste_label: str, status: Slot) -> Component:
-    source = parts.TableSource(
+    source = components.TableSource(
         purpose=purpose,
         mostBytes=LARGEST_TABLE_BYTES,
         words={
@@ -95,12 +94,11 @@ PAGE = Page(
     (*_TABLES, ALIGNMENT, OVERLAY, RESIDUALS, FIT, FITTING, SCHEDULE, STOCKS),
     question.ask,
     actions=reading.ACTIONS | estimating.ACTIONS | schedule.ACTIONS | question.ACTIONS,
-    downloads={"sbml": lambda visit: File(".xml", to_sbml(visit.scenario))},
     keeps=(
-        Kept(parts.READING, "page"),
-        Kept(parts.PREVIEW, "page"),
-        Kept(parts.MOVED, "page"),
-        Kept(parts.CASES, "tab"),
-        Kept(parts.FIT, "tab"),
+        Kept(components.READING, "page"),
+        Kept(components.PREVIEW, "page"),
+        Kept(components.MOVED, "page"),
+        Kept(components.CASES, "tab"),
+        Kept(components.FIT, "tab"),
     ),
 )

@@ -5,21 +5,21 @@ import math
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.analysis.fitting import Estimate, Fit, covering
-from doselim.analysis.likelihood import NOISES, REPORTED, expected_cases, fittable
+from doselim.charts.figure import Chart
+from doselim.data.compute.fitting import Estimate, Fit, covering
+from doselim.data.compute.likelihood import NOISES, REPORTED, expected_cases, fittable
+from doselim.data.page import components, estimating, schedule
+from doselim.data.page.components import FIT, ActionError
+from doselim.data.page.estimating import HeldFit
+from doselim.data.page.question import START_ON, Comparison, comparison
+from doselim.data.views import fit_charts, story
 from doselim.formatting import fixed, significant
 from doselim.i18n import _
 from doselim.model.errors import InputError
 from doselim.model.settings import Setting
-from doselim.views import data_story, fit_charts
-from doselim.views.figure import Chart
-from doselim.views.measures import axis_title
-from doselim.views.wording import day_name
+from doselim.sentences.setting_names import axis_title
+from doselim.sentences.wording import day_name
 from doselim.web.components import ActionButton, FormView
-from doselim.web.pages.data import estimating, parts, schedule
-from doselim.web.pages.data.estimating import HeldFit
-from doselim.web.pages.data.parts import FIT, ActionError
-from doselim.web.pages.data.question import START_ON, Comparison, comparison
 from doselim.web.slots import Absent, html_table
 from doselim.web.visit import Visit
 
@@ -32,7 +32,7 @@ def _asked(visit: Visit) -> Comparison:
 
 def overlay(visit: Visit) -> Chart:
     asked, fit = _asked(visit), estimating.current(visit)
-    rows, last = asked.rows, parts.held(visit, FIT, HeldFit)
+    rows, last = asked.rows, components.held(visit, FIT, HeldFit)
     if not len(rows.counts):
         raise InputError(_("No row lies in the window from day 0 on. Check the start date."))
     reported = last.reported if last and REPORTED in asked.free else 1
@@ -71,8 +71,8 @@ def _estimates(fit: Fit) -> Component:
 
 
 def _result(visit: Visit, fit: Fit | None) -> list[Component]:
-    asked, last = _asked(visit), parts.held(visit, FIT, HeldFit)
-    notes = [_(data_story.NOW_AN_OUTBREAK)] if asked.scenario != visit.scenario else []
+    asked, last = _asked(visit), components.held(visit, FIT, HeldFit)
+    notes = [_(story.NOW_AN_OUTBREAK)] if asked.scenario != visit.scenario else []
     if fit is None:
         if last and not estimating.under_way(visit):
             notes.insert(0, _("The settings have changed since the last fit."))
@@ -100,7 +100,7 @@ def alignment(visit: Visit) -> list[Component]:
     if asked.window[0] >= 1:
         day, style = math.floor(asked.window[0]), "warning mild"
         told = [_("The model runs from {date}, before the window.").format(date=day_name(0, start))]
-    elif told := data_story.early_rows(asked.cases):
+    elif told := story.early_rows(asked.cases):
         day, style = math.floor(asked.cases.starts[0]), "warning"
     else:
         raise Absent
@@ -142,9 +142,9 @@ def status(visit: Visit) -> list[Component]:
         example = ActionButton(_("Try a simulated example"), action="example-cases")
         return [html.P(_("A column of dates, days or weeks, and one of cases.")), example]
     name = _("Simulated example, not real data") if asked.source.simulated else asked.source.name
-    about = html.P([html.B(name), html.Br(), data_story.about_cases(asked.cases)])
+    about = html.P([html.B(name), html.Br(), story.about_cases(asked.cases)])
     notes = list(asked.cases.notes)
     if asked.source.simulated:
         notes = [_("It was drawn from the opening example with R₀ = 2.4 and 20 first infections.")]
-    more = html.Details([html.Summary(_("About this table")), *parts.bullets(notes)])
+    more = html.Details([html.Summary(_("About this table")), *components.bullets(notes)])
     return [about, ActionButton(_("Remove"), action="forget-cases"), *([more] if notes else [])]

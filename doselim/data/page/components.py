@@ -1,4 +1,4 @@
-"""The Python side of assets/data.js, and what the browser holds for this page."""
+"""The Python side of data.js, and what the browser holds for this page."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -9,8 +9,8 @@ from dash import html
 from dash.development.base_component import Component
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
-from doselim.analysis.cases import Cases
-from doselim.files.tables.sheets import MOST_ROWS
+from doselim.data.compute.cases import Cases
+from doselim.data.tables.sheets import MOST_ROWS
 from doselim.model.errors import InputError
 from doselim.model.supply import LONGEST_DAYS
 from doselim.web.components import _Own, aria

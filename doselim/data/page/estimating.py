@@ -1,30 +1,27 @@
 """Running the fit in the background. The browser holds its answer, as it holds the cases."""
 
 import hashlib
-import time
 from typing import Annotated, Any
 
 import numpy as np
 from dash.development.base_component import Component
 from pydantic import BaseModel, Field, ValidationError
 
-from doselim.analysis.fitting import Fit, Fitting
-from doselim.analysis.likelihood import REPORTED
 from doselim.backend.work import Work, key_for
-from doselim.engine.workers import Arrays, Effort
+from doselim.data.compute.fitting import Fit, Fitting
+from doselim.data.compute.likelihood import REPORTED
+from doselim.data.page import components
+from doselim.data.page.components import FIT, Relay
+from doselim.data.page.question import comparison
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
 from doselim.web.editing import Action, Editor
-from doselim.web.pages.data import parts
-from doselim.web.pages.data.parts import FIT, Relay
-from doselim.web.pages.data.question import comparison
+from doselim.web.limits import MOST_SECONDS_A_FIT
 from doselim.web.slots import Absent
 from doselim.web.visit import Visit
 
 START, APPLY, _FINISH = "fit", "apply-fit", "finish-fit"
-_MOST_SECONDS = 60
-"""Of the processor's time, so that waiting behind other visitors does not count."""
 
 
 class HeldFit(BaseModel):
@@ -53,7 +50,7 @@ def _key(fitting: Fitting) -> str:
 
 def _matching(visit: Visit) -> tuple[Fitting, HeldFit] | None:
     """The last fit that was asked for, if that is still the question."""
-    if (held := parts.held(visit, FIT, HeldFit)) is None:
+    if (held := components.held(visit, FIT, HeldFit)) is None:
         return None
     try:
         fitting = _fitting(visit)
@@ -78,21 +75,13 @@ def current(visit: Visit) -> Fit | None:
 
 def _work(fitting: Fitting) -> Work[Floats]:
     """The cache gets the estimates, under a hash. It never gets the counts."""
-
-    def compute(effort: Effort) -> Arrays:
-        deadline = time.thread_time() + _MOST_SECONDS
-
-        def watch(share: float) -> None:
-            effort.watch(share)
-            if time.thread_time() > deadline:
-                raise InputError(
-                    _("This fit takes too long here. Free fewer settings, or use “doselim fit”.")
-                )
-
-        return {"corners": fitting.search(watch)}
-
-    key = key_for(["fit", _key(fitting)], fitting.scenario)
-    return Work(key, compute, lambda arrays: arrays["corners"])
+    work: Work[Floats] = Work(
+        key=key_for(["fit", _key(fitting)], fitting.scenario),
+        compute=lambda effort: {"corners": fitting.search(effort.watch)},
+        restore=lambda arrays: arrays["corners"],
+    )
+    problem = _("This fit takes too long here. Free fewer settings, or use “doselim fit”.")
+    return work.limited(MOST_SECONDS_A_FIT, problem)
 
 
 def progress(visit: Visit) -> Component:
@@ -114,7 +103,7 @@ def _start(editor: Editor, _value: Any) -> None:
 
 
 def _finish(editor: Editor, value: Any) -> None:
-    asked = parts.held(editor.visit, FIT, HeldFit)
+    asked = components.held(editor.visit, FIT, HeldFit)
     try:
         found = HeldFit.model_validate(value)
     except ValidationError:
@@ -129,4 +118,4 @@ def _apply(editor: Editor, _value: Any) -> None:
         editor.set_scenario(fit.scenario)
 
 
-ACTIONS: dict[str, Action] = {**parts.beside(START, _start), _FINISH: _finish, APPLY: _apply}
+ACTIONS: dict[str, Action] = {**components.beside(START, _start), _FINISH: _finish, APPLY: _apply}

@@ -7,14 +7,14 @@ from dash import html
 from dash.development.base_component import Component
 from pydantic import BaseModel, Field
 
-from doselim.files.tables.amounts import Reader
-from doselim.files.tables.choices import Choices
-from doselim.files.tables.table import sheets_with_tables
+from doselim.data.page import components
+from doselim.data.page.components import PREVIEW, TableButton, TableChoice, TableHeading
+from doselim.data.tables.amounts import Reader
+from doselim.data.tables.choices import Choices
+from doselim.data.tables.table import sheets_with_tables
 from doselim.formatting import count
 from doselim.i18n import _
 from doselim.model.products import PRODUCTS
-from doselim.web.pages.data import parts
-from doselim.web.pages.data.parts import PREVIEW, TableButton, TableChoice, TableHeading
 from doselim.web.slots import Absent
 from doselim.web.visit import Visit
 
@@ -145,11 +145,11 @@ def _sample_table(preview: Preview) -> Component:
         for row in rows
     ]
     table = html.Table([html.Caption(preview.size), html.Thead(html.Tr(names)), html.Tbody(body)])
-    return parts.scrolling(table, preview.size)
+    return components.scrolling(table, preview.size)
 
 
 def card(visit: Visit) -> list[Component]:
-    if (preview := parts.held(visit, PREVIEW, Preview)) is None:
+    if (preview := components.held(visit, PREVIEW, Preview)) is None:
         raise Absent
     lists = [TableChoice(**ask.model_dump()) for ask in preview.asks]
     if preview.problem:
@@ -165,7 +165,7 @@ def card(visit: Visit) -> list[Component]:
         TableHeading(_("Check {name}").format(name=preview.name)),
         verdict,
         *([html.Div(lists, className="asks")] if lists else []),
-        *parts.bullets(preview.notes),
+        *components.bullets(preview.notes),
         html.Div(buttons, className="buttons"),
         *([_sample_table(preview)] if preview.rows else []),
     ]

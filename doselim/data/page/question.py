@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from doselim.analysis.cases import Cases
-from doselim.analysis.fitting import with_free_start
-from doselim.analysis.likelihood import NOISES, REPORTED, REPORTED_SETTING, fittable
-from doselim.files.deliveries import starting_on
+from doselim.data.compute.cases import Cases
+from doselim.data.compute.fitting import with_free_start
+from doselim.data.compute.likelihood import NOISES, REPORTED, REPORTED_SETTING, fittable
+from doselim.data.page import components
+from doselim.data.page.components import CASES, HeldCases
+from doselim.data.page.schedule import checked_page
+from doselim.data.tables.deliveries import starting_on
 from doselim.formatting import date_after
 from doselim.i18n import N_, _
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, Slider
-from doselim.views.measures import axis_options, plain
-from doselim.views.wording import day_name
+from doselim.sentences.setting_names import axis_options
+from doselim.sentences.wording import day_name, plain
 from doselim.web.editing import Action, Editor
 from doselim.web.forms import Form
-from doselim.web.pages.data import parts
-from doselim.web.pages.data.parts import CASES, HeldCases
-from doselim.web.pages.data.schedule import checked_page
 from doselim.web.visit import Visit
 
 START_ON = "start-on"
@@ -50,7 +50,7 @@ def comparison(visit: Visit) -> Comparison | None:
 
 def ask(form: Form, visit: Visit) -> Comparison | None:
     form.hidden("rows", checked_page, 0)
-    if (source := parts.held(visit, CASES, HeldCases)) is None:
+    if (source := components.held(visit, CASES, HeldCases)) is None:
         return None
     scenario = visit.scenario
     cases = source.cases().on_days_of(scenario)

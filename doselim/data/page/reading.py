@@ -12,20 +12,20 @@ from typing import Any
 from dash.development.base_component import Component
 from pydantic import ValidationError
 
-from doselim.analysis.cases import Cases
-from doselim.backend.cache import ResultCache
+from doselim.backend.assembly import unsaved
 from doselim.backend.work import Work
-from doselim.engine.workers import Arrays, Effort
-from doselim.files.cases import cases_from, example_cases
-from doselim.files.deliveries import DeliveryTable, deliveries_from
-from doselim.files.tables.amounts import Reader
-from doselim.files.tables.choices import Undecided
+from doselim.data.compute.cases import Cases
+from doselim.data.page.components import CASES, FIT, PREVIEW, READING, HeldCases, Relay
+from doselim.data.page.preview import Preview, Upload, choices_of, preview_of
+from doselim.data.tables.amounts import Reader
+from doselim.data.tables.cases import cases_from, example_cases
+from doselim.data.tables.choices import Undecided
+from doselim.data.tables.deliveries import DeliveryTable, deliveries_from
+from doselim.data.views import story
+from doselim.engine.workers import Effort
 from doselim.i18n import _
 from doselim.model.errors import InputError
-from doselim.views import data_story
 from doselim.web.editing import Action, Editor, uploaded_bytes
-from doselim.web.pages.data.parts import CASES, FIT, PREVIEW, READING, HeldCases, Relay
-from doselim.web.pages.data.preview import Preview, Upload, choices_of, preview_of
 from doselim.web.slots import Absent
 from doselim.web.visit import Pending, Visit
 
@@ -37,14 +37,6 @@ class Reading:
     preview: Preview
     table: Cases | DeliveryTable | None
     use: bool
-
-
-class _Unsaved(Work[Reading | None]):
-    """Its result is the visitor's own data, so it never reaches the cache."""
-
-    def arrays(self, cache: ResultCache, effort: Effort) -> Arrays:
-        effort.watch(0)
-        return self.compute(effort)
 
 
 def _read(upload: Upload, effort: Effort) -> Reading:
@@ -60,11 +52,7 @@ def _read(upload: Upload, effort: Effort) -> Reading:
 
 def _work(ticket: str, upload: Upload | None = None) -> Work[Reading | None]:
     """Without the upload it only finds the job again, and gives None if that has gone."""
-
-    def compute(effort: Effort) -> Arrays:
-        return {"reading": upload and _read(upload, effort)}
-
-    return _Unsaved(f"table {ticket}", compute, lambda arrays: arrays["reading"])
+    return unsaved(f"table {ticket}", lambda _, effort: _read(upload, effort) if upload else None)
 
 
 def _start(editor: Editor, given: Any) -> None:
@@ -125,8 +113,8 @@ def _finish(editor: Editor, work: Work[Reading | None]) -> None:
 
 def _with_cases(editor: Editor, cases: Cases, preview: Preview, *, use: bool) -> None:
     scenario = editor.visit.scenario
-    preview.summary = data_story.about_cases(cases)
-    preview.notes = [*cases.notes, *data_story.case_effects(cases, scenario)]
+    preview.summary = story.about_cases(cases)
+    preview.notes = [*cases.notes, *story.case_effects(cases, scenario)]
     if use:
         _hold_cases(editor, HeldCases.of(cases, preview.name))
         editor.set_scenario(scenario.put("start_date", scenario.start_date or cases.origin))
@@ -135,8 +123,8 @@ def _with_cases(editor: Editor, cases: Cases, preview: Preview, *, use: bool) ->
 def _with_deliveries(editor: Editor, table: DeliveryTable, preview: Preview, *, use: bool) -> None:
     scenario = editor.visit.scenario
     supplied = table.apply(scenario)
-    preview.summary = data_story.about_deliveries(table)
-    preview.notes = [*table.notes, *data_story.delivery_effects(table, scenario)]
+    preview.summary = story.about_deliveries(table)
+    preview.notes = [*table.notes, *story.delivery_effects(table, scenario)]
     if use:
         editor.set_scenario(supplied)
 

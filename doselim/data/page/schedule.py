@@ -6,22 +6,22 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.files.deliveries import doses_by_day, with_schedules
-from doselim.files.link import LONGEST_SHARED_LINK, to_link
+from doselim.charts import time_series
+from doselim.charts.figure import Chart
+from doselim.data.page import components
+from doselim.data.page.components import MOVED, ActionError, CellInput, Moved
+from doselim.data.tables.deliveries import doses_by_day, with_schedules
+from doselim.data.views.story import about_product, too_many_doses
 from doselim.formatting import count, date_after, exact, parse_number
 from doselim.i18n import _
 from doselim.model.errors import InputError
+from doselim.model.link import LONGEST_SHARED_LINK, to_link
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.supply import Delivery, Schedule, Stockpile
-from doselim.views import series_charts
-from doselim.views.data_story import about_product, too_many_doses
-from doselim.views.figure import Chart
-from doselim.views.wording import day_name, in_context
+from doselim.sentences.wording import day_name, in_context
 from doselim.web.components import ActionButton, aria
 from doselim.web.editing import Action, Editor
-from doselim.web.pages.data import parts
-from doselim.web.pages.data.parts import MOVED, ActionError, CellInput, Moved
 from doselim.web.slots import Absent
 from doselim.web.typed import read_date, read_number
 from doselim.web.visit import Visit
@@ -59,7 +59,7 @@ def _typed_day(scenario: Scenario, text: str) -> float:
 
 def _identity(visit: Visit, day: float, due: Due) -> float:
     """A row that moves stays the same row, so that the cursor in it moves too."""
-    moved = parts.held(visit, MOVED, Moved)
+    moved = components.held(visit, MOVED, Moved)
     return moved.was if moved and moved.now == day and moved.was not in _days(due) else float(day)
 
 
@@ -193,11 +193,11 @@ def is_listed(scenario: Scenario) -> bool:
 def stocks(visit: Visit) -> Chart:
     if not is_listed(visit.scenario):
         raise Absent
-    return series_charts.stocks(visit.simulation)
+    return time_series.stocks(visit.simulation)
 
 
 ACTIONS: dict[str, Action] = {
-    **parts.beside(EDIT, _edit),
+    **components.beside(EDIT, _edit),
     "turn-deliveries": turn_to,
     "cover-deliveries": _lengthen,
 }

@@ -5,11 +5,11 @@ from datetime import date
 from dash import html
 from dash.development.base_component import Component
 
+from doselim.data.page import schedule
+from doselim.data.page.components import PREVIEW, READING
+from doselim.data.page.question import comparison
 from doselim.formatting import calendar_date, count
 from doselim.i18n import _
-from doselim.web.pages.data import schedule
-from doselim.web.pages.data.parts import PREVIEW, READING
-from doselim.web.pages.data.question import comparison
 from doselim.web.slots import Absent, html_table
 from doselim.web.visit import Visit
 

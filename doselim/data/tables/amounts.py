@@ -9,13 +9,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from doselim.data.tables import roles, words
+from doselim.data.tables.choices import Choices, Undecided, bad_cell, listed, row_numbers
+from doselim.data.tables.records import Records, read_records
+from doselim.data.tables.sheets import Sheet, read_sheets
+from doselim.data.tables.table import Column, Table, choose_sheet, find_table
+from doselim.data.tables.times import is_dated
+from doselim.dates import Unit
 from doselim.engine.workers import Watcher, unwatched
-from doselim.files.tables import roles, words
-from doselim.files.tables.choices import Choices, Undecided, bad_cell, listed, row_numbers
-from doselim.files.tables.records import Records, read_records
-from doselim.files.tables.sheets import Sheet, read_sheets
-from doselim.files.tables.table import Column, Table, choose_sheet, find_table
-from doselim.files.tables.times import Unit, is_dated
 from doselim.formatting import count
 from doselim.i18n import _, ngettext
 from doselim.model.closed_forms import Floats

@@ -5,10 +5,10 @@ from importlib.resources import files
 
 import numpy as np
 
-from doselim.analysis.cases import Cases
-from doselim.files.tables.amounts import Amounts, Reader
-from doselim.files.tables.choices import Choices
-from doselim.files.tables.roles import case_columns
+from doselim.data.compute.cases import Cases
+from doselim.data.tables.amounts import Amounts, Reader
+from doselim.data.tables.choices import Choices
+from doselim.data.tables.roles import case_columns
 from doselim.formatting import count, date_after
 from doselim.i18n import _, ngettext
 
@@ -53,5 +53,5 @@ def _usual_step(found: Amounts) -> float:
 
 def example_cases() -> Cases:
     """Simulated, not observed. The file's first lines say how."""
-    content = files("doselim.files").joinpath("simulated_cases.csv").read_bytes()
+    content = files("doselim.data.tables").joinpath("simulated_cases.csv").read_bytes()
     return cases_from(Reader(content, Choices()))

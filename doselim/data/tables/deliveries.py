@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from doselim.files.tables.amounts import Reader
-from doselim.files.tables.roles import dose_columns
+from doselim.data.tables.amounts import Reader
+from doselim.data.tables.roles import dose_columns
 from doselim.formatting import date_after
 from doselim.model.closed_forms import Floats
 from doselim.model.document import ScenarioSource, load_scenario, with_values

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from doselim.files.tables.choices import Undecided
+from doselim.data.tables.choices import Undecided
 from doselim.i18n import _
 from doselim.model.errors import quote
 

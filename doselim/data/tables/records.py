@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from doselim.files.tables import words
-from doselim.files.tables.choices import Choices, bad_cell, listed, row_numbers
-from doselim.files.tables.numbers import decimal_mark, is_number, number
-from doselim.files.tables.sheets import Row
-from doselim.files.tables.table import Column, Table, is_remark
-from doselim.files.tables.times import Times, is_dated, read_times, spelling
-from doselim.formatting import count, exact
+from doselim.data.tables import words
+from doselim.data.tables.choices import Choices, bad_cell, listed, row_numbers
+from doselim.data.tables.numbers import decimal_mark, is_number, number
+from doselim.data.tables.sheets import Row
+from doselim.data.tables.table import Column, Table, is_remark
+from doselim.data.tables.times import Times, is_dated, read_times
+from doselim.dates import spelling
+from doselim.formatting import count, exact, folded, simple
 from doselim.i18n import _, ngettext
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote, suggest
@@ -73,9 +74,9 @@ def read_records(
 def _filtered(table: Table, where: Mapping[str, Any], notes: list[str]) -> list[int]:
     rows = list(range(len(table.rows)))
     for name, value in where.items():
-        column, wanted = table.column(name, "where"), words.simple(str(value))
+        column, wanted = table.column(name, "where"), simple(str(value))
         labels = dict.fromkeys(column.cells[i] for i in rows)
-        matching = {label for label in labels if words.simple(label) == wanted}
+        matching = {label for label in labels if simple(label) == wanted}
         if not matching and (amount := number(wanted, ".")) is not None:
             matching = {label for label in labels if number(label, ".") == amount}
         named = {"column": quote(column.name), "value": quote(value)}
@@ -154,19 +155,19 @@ def _account_for(
 def _is_labelled_total(row: Row, time: str) -> bool:
     """By its time or its first cell: "Total" elsewhere may be part of a name or a remark."""
     if time:
-        named = words.says(words.TOTAL, time) or words.EVERYONE.fullmatch(words.folded(time))
+        named = words.says(words.TOTAL, time) or words.EVERYONE.fullmatch(folded(time))
         return bool(named) or (words.says(words.TOTAL, row.cells[0]) and not spelling(time))
     first = next(cell for cell in row.cells if cell)
     return words.says(words.TOTAL, first) or any(
-        words.GRAND_TOTAL.fullmatch(words.folded(cell)) for cell in row.cells
+        words.GRAND_TOTAL.fullmatch(folded(cell)) for cell in row.cells
     )
 
 
 def _is_another_header(i: int, time: Column, amounts: Iterable[Column]) -> bool:
     """A header that is only repeated, as on each printed page, names the same amounts."""
-    names = {words.folded(x.cells[i]): words.folded(x.header) for x in amounts if x.cells[i]}
+    names = {folded(x.cells[i]): folded(x.header) for x in amounts if x.cells[i]}
     renamed = any(name != header and not is_number(name) for name, header in names.items())
-    return renamed and words.folded(time.cells[i]) == words.folded(time.header) != ""
+    return renamed and folded(time.cells[i]) == folded(time.header) != ""
 
 
 def _equals(text: str, total: float) -> bool:
@@ -196,7 +197,7 @@ def _sums_of_other_rows(table: Table, rows: list[int], days: Floats) -> NDArray[
     for column in table.columns:
         labels = set(column.cells) if column.is_label else set()
         wordy = (x for x in labels if not x[-1:].isdecimal())  # Folding every lot number is slow.
-        if sums := {x for x in wordy if words.EVERYONE.fullmatch(words.folded(x))}:
+        if sums := {x for x in wordy if words.EVERYONE.fullmatch(folded(x))}:
             is_sum = np.array([column.cells[i] in sums for i in rows])
             found |= is_sum & np.isin(days, days[~is_sum & ~found])
     return found

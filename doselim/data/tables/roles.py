@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from doselim.files.tables import words
-from doselim.files.tables.choices import Choices, Undecided, listed
-from doselim.files.tables.table import Column, Table
-from doselim.files.tables.times import spelling
+from doselim.data.tables import words
+from doselim.data.tables.choices import Choices, Undecided, listed
+from doselim.data.tables.table import Column, Table
+from doselim.dates import spelling
 from doselim.i18n import _
 from doselim.model.errors import InputError
 

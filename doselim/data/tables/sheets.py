@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
+from doselim.data.tables.numbers import is_number
+from doselim.dates import spelling
 from doselim.engine.workers import Watcher
-from doselim.files.tables.numbers import is_number
-from doselim.files.tables.times import spelling
 from doselim.formatting import count
 from doselim.i18n import _
 from doselim.model.errors import InputError

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from doselim.analysis.lazy import cached_property
-from doselim.files.tables import words
-from doselim.files.tables.choices import Undecided, listed
-from doselim.files.tables.numbers import is_number
-from doselim.files.tables.sheets import MOST_CELLS, Row, Sheet, is_data, is_value
-from doselim.files.tables.times import spelling
-from doselim.formatting import count
+from doselim.data.tables import words
+from doselim.data.tables.choices import Undecided, listed
+from doselim.data.tables.numbers import is_number
+from doselim.data.tables.sheets import MOST_CELLS, Row, Sheet, is_data, is_value
+from doselim.dates import spelling
+from doselim.formatting import count, folded, simple
 from doselim.i18n import _
+from doselim.lazy import cached_property
 from doselim.model.errors import InputError, quote, suggest
 
 _HEAD_ROWS = 150
@@ -60,7 +60,7 @@ class Table:
         return [column.name for column in self.columns]
 
     def column(self, name: object, choice: str) -> Column:
-        for same in (str, words.simple, words.folded):
+        for same in (str, simple, folded):
             for column in self.columns:
                 if same(column.name) == same(str(name)):
                     return column
@@ -75,7 +75,7 @@ def sheets_with_tables(sheets: Sequence[Sheet]) -> list[Sheet]:
 def choose_sheet(sheets: Sequence[Sheet], name: str | None) -> Sheet:
     if name is not None:
         for sheet in sheets:
-            if words.simple(sheet.name) == words.simple(str(name)):
+            if simple(sheet.name) == simple(str(name)):
                 return sheet
         sentence = _("There is no sheet {name}. {hint}")
         hint = suggest(name, [sheet.name for sheet in sheets if sheet.name])
@@ -192,4 +192,4 @@ def _fitted_header(header: list[str], rows: list[Row], delimiter: str) -> list[s
 
 def is_remark(row: Row) -> bool:
     first = next(cell for cell in row.cells if cell)
-    return first.startswith(("*", "©")) or bool(words.REMARK.match(words.folded(first)))
+    return first.startswith(("*", "©")) or bool(words.REMARK.match(folded(first)))

@@ -2,50 +2,20 @@
 
 import re
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from datetime import date
-from functools import cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from babel.dates import get_day_names, get_month_names
-
-from doselim.files.tables import words
-from doselim.files.tables.choices import Undecided
-from doselim.files.tables.numbers import number
+from doselim.data.tables import words
+from doselim.data.tables.choices import Undecided
+from doselim.data.tables.numbers import number
+from doselim.dates import _NUMERIC, Spelling, Unit, _ordinal, spelling
 from doselim.i18n import _
 from doselim.model.errors import InputError, quote
 
-Unit = Literal["date", "month", "iso_week", "week", "day"]
-
-_CLOCK = re.compile(
-    r"(?:t|,? (?:a |at )?)\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?"
-    r" ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
-)
-_WEEK = r"(?:w|s|wk|week|sem|semaine)\.? ?(?P<week>\d{1,2})"
-_ISO_WEEKS = (
-    re.compile(rf"(?P<year>\d{{4}})[-/_ ]?{_WEEK}(?:-?(?P<day>[1-7]))?"),
-    re.compile(rf"{_WEEK}[-/_, ]+(?P<year>\d{{4}})"),
-)
-_BARE_WEEK = re.compile(r"((?:19|20)\d\d)[-/_ ]?(\d{1,2})")
-_COUNTED = re.compile(r"(?:(w|s|wk|week|sem|semaine)|d|j|day|jour)\.? ?(\d{1,5})")
-_NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
-_COMPACT = re.compile(r"((?:18|19|20|21)\d\d)(\d\d)(\d\d)")
-_MONTHS = (
-    re.compile(r"(?P<year>\d{4})[-/m](?P<month>\d\d)"),
-    re.compile(r"(?P<month>\d\d?)[-/](?P<year>\d{4})"),
-)
 _SHORT_MONTH = re.compile(r"([^\W\d]+)\.?[-/ ](\d\d)")
 _SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()
 _SERIAL_DATES = (20_000, 80_000)
 _MOST_SLIPS = 3
-_FILLERS = {"st", "nd", "rd", "th", "er", "of", "le", "the"}
-
-
-class Spelling(NamedTuple):
-    unit: Unit
-    day_first: float | None
-    """The date's ordinal, or the number of the day or week. None if that is no date."""
-    month_first: float | None
 
 
 class Times(NamedTuple):
@@ -58,85 +28,6 @@ class Times(NamedTuple):
 
 def is_dated(unit: Unit) -> bool:
     return unit not in ("day", "week")
-
-
-@cache
-def _names() -> tuple[dict[str, int], set[str]]:
-    months, weekdays = {"sept": 9, "fev": 2, "aou": 8, "jul": 7}, {"tues", "thur", "thurs"}
-    widths: tuple[Literal["wide", "abbreviated"], ...] = ("wide", "abbreviated")
-    for locale in ("en", "fr"):
-        for width in widths:
-            named = get_month_names(width, locale=locale)
-            months |= {words.folded(name): month for month, name in named.items()}
-            weekdays |= {words.folded(x) for x in get_day_names(width, locale=locale).values()}
-    return months, weekdays
-
-
-def _ordinal(year: str, month: str | int, day: str | int) -> float | None:
-    if len(year) not in (2, 4):
-        return None
-    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
-    try:
-        return date(century + int(year), int(month), int(day)).toordinal()
-    except ValueError:
-        return None
-
-
-def _plain(unit: Unit, value: float | None) -> Spelling:
-    return Spelling(unit, value, value)
-
-
-def _iso_week(year: str, week: str, day: str | None = None) -> Spelling:
-    with suppress(ValueError):
-        monday = date.fromisocalendar(int(year), int(week), int(day or 1))
-        return _plain("iso_week", monday.toordinal())
-    return _plain("iso_week", None)
-
-
-def spelling(cell: str, *, weekly: bool = False) -> Spelling | None:
-    """How the cell reads as a time, unless it is a bare number or nothing like one."""
-    if len(cell) > 60 or (cell.isdecimal() and len(cell) not in (5, 6, 8)):
-        return None
-    text = _CLOCK.sub("", words.simple(cell).replace("–", "-").replace("‑", "-"))
-    first, _space, rest = text.partition(" ")
-    if first.strip(".,") in _names()[1] and _NUMERIC.fullmatch(rest):
-        text = rest
-    if found := _NUMERIC.fullmatch(text):
-        a, _mark, b, c = found.groups()
-        if len(a) == 4:
-            return _plain("date", _ordinal(a, b, c))
-        return Spelling("date", _ordinal(c, b, a), _ordinal(c, a, b))
-    if found := _COMPACT.fullmatch(text):
-        return _plain("date", _ordinal(*found.groups()))
-    if weekly and (found := _BARE_WEEK.fullmatch(text)):
-        return _iso_week(*found.groups())
-    for pattern in _ISO_WEEKS:
-        if found := pattern.fullmatch(text):
-            return _iso_week(**found.groupdict())
-    for pattern in _MONTHS:
-        if found := pattern.fullmatch(text):
-            return _plain("month", _ordinal(found["year"], found["month"], 1))
-    if found := _COUNTED.fullmatch(text):
-        return _plain("week" if found[1] else "day", int(found[2]))
-    return _with_month_name(text)
-
-
-def _with_month_name(text: str) -> Spelling | None:
-    months, weekdays = _names()
-    parts = re.findall(r"[a-z]+|\d+", text)
-    numbers = [part for part in parts if part.isdecimal()]
-    names = [part for part in parts if not part.isdecimal() and part not in _FILLERS]
-    if len(names) == 2 and names[0] in weekdays:
-        del names[0]
-    if len(names) != 1 or names[0] not in months or not numbers:
-        return None
-    month = months[names[0]]
-    if len(numbers) == 2:
-        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        return _plain("date", _ordinal(year, month, day))
-    if len(numbers) == 1 and len(numbers[0]) == 4:
-        return _plain("month", _ordinal(numbers[0], month, 1))
-    return _plain("date", None)
 
 
 def read_times(

@@ -1,19 +1,8 @@
 """What headers and labels mean, in English and French. Patterns apply to `folded` text."""
 
 import re
-import unicodedata
 
-
-def simple(text: str) -> str:
-    """Without case, accents or spare spaces."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return " ".join("".join(x for x in letters if not unicodedata.combining(x)).split())
-
-
-def folded(text: str) -> str:
-    """Only the words: NewCases, new_cases and "New cases" are the same."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])
-    return " ".join(re.findall(r"[^\W\d_]+|\d+|%", simple(spaced)))
+from doselim.formatting import folded
 
 
 def _any(words: str) -> re.Pattern[str]:

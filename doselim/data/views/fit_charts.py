@@ -4,15 +4,21 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from doselim.analysis.cases import Cases
-from doselim.files.exports import Columns
+from doselim.charts.calendar import date_column
+from doselim.charts.figure import Chart, Json, amount_axis, axis, day_axis, line, round_up
+from doselim.charts.palette import COLOURS, SERIES, tint
+from doselim.data.compute.cases import Cases
 from doselim.formatting import count, percent
-from doselim.i18n import _
+from doselim.i18n import N_, _
 from doselim.model.closed_forms import Floats
-from doselim.views.calendar import date_column
-from doselim.views.figure import Chart, Json, amount_axis, axis, day_axis, line, round_up
-from doselim.views.palette import COLOURS, SERIES, tint
+from doselim.results.columns import Columns
 
+_HEADINGS = {
+    "observed": N_("Your cases"),
+    "scenario": N_("This scenario"),
+    "fitted": N_("Fitted"),
+    "residual": N_("Residual"),
+}
 _MOST_MARKERS = 800
 _USUAL_RESIDUAL = 2
 
@@ -70,7 +76,14 @@ def overlay(
         caption += " " + sentence.format(share=percent(reported))
     if model.max() > layout["yaxis"]["range"][1]:
         caption += " " + _("The scenario runs off the top of the chart.")
-    return Chart(traces, layout, caption, lambda: _columns(cases, curves), start=cases.origin)
+    return Chart(
+        traces,
+        layout,
+        caption,
+        lambda: _columns(cases, curves),
+        start=cases.origin,
+        headings=_HEADINGS,
+    )
 
 
 def residual_chart(cases: Cases, residuals: Floats) -> Chart:
@@ -91,4 +104,4 @@ def residual_chart(cases: Cases, residuals: Floats) -> Chart:
     )
     traces = [_dots(cases, residuals, _("Residual"), SERIES[0], ".1f")]
     columns = _columns(cases, {"residual": residuals})
-    return Chart(traces, layout, caption, lambda: columns, start=cases.origin)
+    return Chart(traces, layout, caption, lambda: columns, start=cases.origin, headings=_HEADINGS)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from doselim.analysis.cases import Cases
-from doselim.files.deliveries import DeliveryTable
+from doselim.data.compute.cases import Cases
+from doselim.data.tables.deliveries import DeliveryTable
 from doselim.formatting import calendar_date, count
 from doselim.i18n import N_, _, ngettext
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
-from doselim.views.wording import day_name, plural_count
+from doselim.sentences.wording import day_name, plural_count
 
 _MOST_DOSES_A_PERSON = 10
 NOW_AN_OUTBREAK = N_(

@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from doselim.engine import chain, lanes, leaping
+from doselim.engine.chain import exact, hybrid, lanes
 from doselim.engine.generated import CHAIN_VARIABLES
 from doselim.engine.packing import HORIZON, Packed
 from doselim.model.closed_forms import Floats
@@ -34,9 +34,9 @@ class RunBatch:
         self._problem = in_whole_units(problem)
         self._arguments = self._problem, seed, runs.start
         self._horizon = float(problem.constants[0, HORIZON])
-        self._out = chain.Runs(
-            finals=np.zeros((len(runs), chain.FINALS_SIZE)),
-            infected=np.zeros((len(range(runs.start, min(runs.stop, traced))), chain.LOOKS + 1)),
+        self._out = exact.Runs(
+            finals=np.zeros((len(runs), exact.FINALS_SIZE)),
+            infected=np.zeros((len(range(runs.start, min(runs.stop, traced))), exact.LOOKS + 1)),
         )
         self._prepare()
 
@@ -58,7 +58,7 @@ class RunBatch:
     @property
     def extinction_days(self) -> Floats:
         """NaN for a run that outlived the horizon."""
-        return self._out.finals[:, chain.EXTINCTION_DAY]
+        return self._out.finals[:, exact.EXTINCTION_DAY]
 
     @property
     def infected(self) -> Floats:
@@ -67,34 +67,32 @@ class RunBatch:
 
 class ExactBatch(RunBatch):
     def _prepare(self) -> None:
-        self._lanes = chain.new_lanes(self._problem)
+        self._lanes = exact.new_lanes(self._problem)
 
     def advance(self) -> Self:
-        self.done = chain.advance_runs(*self._arguments, BURSTS_A_SLICE, self._lanes, self._out)
+        self.done = exact.advance_runs(*self._arguments, BURSTS_A_SLICE, self._lanes, self._out)
         return self
 
     @property
     def progress(self) -> float:
         times = self._lanes.cells.reshape(lanes.ROWS, lanes.STRIDE)[lanes.TIME, : lanes.LANES]
-        ahead = 1 - times[self._lanes.run != chain.IDLE] / self._horizon
+        ahead = 1 - times[self._lanes.run != exact.IDLE] / self._horizon
         return float(self._lanes.started[0] - ahead.sum())
 
 
 class HybridBatch(RunBatch):
     def _prepare(self) -> None:
-        self._walker = leaping.new_walker(self._problem)
+        self._walker = hybrid.new_walker(self._problem)
 
     def advance(self) -> Self:
-        self.done = leaping.advance_leaping(
-            *self._arguments, LEAPS_A_SLICE, self._walker, self._out
-        )
+        self.done = hybrid.advance_leaping(*self._arguments, LEAPS_A_SLICE, self._walker, self._out)
         return self
 
     @property
     def progress(self) -> float:
-        counters, time = self._walker.counters, self._walker.clock[leaping.TIME]
-        ahead = counters[leaping.UNDER_WAY] * (1 - time / self._horizon)
-        return float(counters[leaping.STARTED] - ahead)
+        counters, time = self._walker.counters, self._walker.clock[hybrid.TIME]
+        ahead = counters[hybrid.UNDER_WAY] * (1 - time / self._horizon)
+        return float(counters[hybrid.STARTED] - ahead)
 
 
 BATCHES: dict[str, type[RunBatch]] = {"exact": ExactBatch, "hybrid": HybridBatch}

@@ -7,9 +7,7 @@ from numpy.typing import NDArray
 
 from doselim.engine import ledger as books
 from doselim.engine import vector_math
-from doselim.engine.equations import D_T, D_V, STATE_SIZE, A, I, L, V
-from doselim.engine.jit import inlined, kernel, routine
-from doselim.engine.lanes import (
+from doselim.engine.chain.lanes import (
     HIGH,
     LANES,
     LOOK,
@@ -25,6 +23,8 @@ from doselim.engine.lanes import (
     cell,
     run_burst,
 )
+from doselim.engine.derivatives import D_T, D_V, STATE_SIZE, A, I, L, V
+from doselim.engine.jit import inlined, kernel, routine
 from doselim.engine.packing import HORIZON, Packed, unpack_dynamics
 from doselim.model.closed_forms import Floats
 

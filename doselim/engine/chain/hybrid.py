@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from doselim.engine import draws
 from doselim.engine import ledger as books
-from doselim.engine.chain import EXTINCTION_DAY, LOOKS, Runs, look_time
-from doselim.engine.equations import (
+from doselim.engine.chain import draws
+from doselim.engine.chain.exact import EXTINCTION_DAY, LOOKS, Runs, look_time
+from doselim.engine.chain.lanes import VARIABLES
+from doselim.engine.derivatives import (
     D_T,
     D_V,
     STATE_SIZE,
@@ -28,7 +29,6 @@ from doselim.engine.equations import (
 )
 from doselim.engine.generated import CHAIN_VARIABLES, flow_rates
 from doselim.engine.jit import inlined, kernel, routine
-from doselim.engine.lanes import VARIABLES
 from doselim.engine.packing import HORIZON, Packed, unpack_dynamics, unpack_rule
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import FLOWS

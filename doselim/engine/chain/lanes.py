@@ -13,7 +13,7 @@ no logarithm, no division, and only one pass over the flows.
 import numpy as np
 
 from doselim.engine import vector_math
-from doselim.engine.equations import D_T, D_V, A, I, L, R, S, V, switch
+from doselim.engine.derivatives import D_T, D_V, A, I, L, R, S, V, switch
 from doselim.engine.generated import (
     CHAIN_VARIABLES,
     NO_CHANGE,

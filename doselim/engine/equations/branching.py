@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from doselim.engine.equations import D_T, A, I, L, S, V, dose_curve
+from doselim.engine.derivatives import D_T, A, I, L, S, V, dose_curve
+from doselim.engine.equations.trajectories import Trajectories
 from doselim.engine.jit import inlined, kernel
 from doselim.engine.packing import HORIZON, unpack_dynamics
-from doselim.engine.trajectories import Trajectories
 from doselim.model.closed_forms import Floats, Rates
 
 DEADLINES = 20

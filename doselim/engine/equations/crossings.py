@@ -1,7 +1,7 @@
 """Peaks and threshold crossings inside one step, located on its interpolant."""
 
+from doselim.engine.equations.steppers import interpolate
 from doselim.engine.jit import inlined, routine
-from doselim.engine.steppers import interpolate
 from doselim.model.closed_forms import Floats
 
 NOWHERE = 2.0

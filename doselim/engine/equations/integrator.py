@@ -4,28 +4,18 @@ import math
 from typing import NamedTuple
 
 from doselim.engine import ledger as books
-from doselim.engine.crossings import NOWHERE, crossing, turning_point
-from doselim.engine.equations import (
-    D_T,
-    D_V,
-    SIZE,
-    STATE_SIZE,
-    A,
-    I,
-    L,
-    derivative,
-    jacobian,
-)
-from doselim.engine.generated import EQUATION_VARIABLES
-from doselim.engine.jit import inlined, kernel, routine
-from doselim.engine.packing import HORIZON, Packed, unpack_dynamics, unpack_rule
-from doselim.engine.steppers import (
+from doselim.engine.derivatives import D_T, D_V, SIZE, STATE_SIZE, A, I, L, derivative, jacobian
+from doselim.engine.equations.crossings import NOWHERE, crossing, turning_point
+from doselim.engine.equations.steppers import (
     Workspace,
     explicit_step,
     fit_interpolants,
     implicit_step,
     interpolate,
 )
+from doselim.engine.generated import EQUATION_VARIABLES
+from doselim.engine.jit import inlined, kernel, routine
+from doselim.engine.packing import HORIZON, Packed, unpack_dynamics, unpack_rule
 from doselim.model.closed_forms import Floats
 from doselim.model.problem import NEVER, Dynamics
 

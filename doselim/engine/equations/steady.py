@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from doselim.engine.equations import (
+from doselim.engine.derivatives import (
     D_T,
     D_V,
     SIZE,

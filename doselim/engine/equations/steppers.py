@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from doselim.engine.equations import SIZE, STATE_SIZE, derivative
+from doselim.engine.derivatives import SIZE, STATE_SIZE, derivative
 from doselim.engine.jit import inlined, routine
 from doselim.model.closed_forms import Floats
 from doselim.model.problem import Dynamics

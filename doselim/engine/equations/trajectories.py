@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from doselim.engine import integrator, ledger
-from doselim.engine.equations import dose_curve
+from doselim.engine import ledger
+from doselim.engine.derivatives import dose_curve
+from doselim.engine.equations import integrator
+from doselim.engine.equations.steppers import new_workspace
 from doselim.engine.generated import EQUATION_VARIABLES
 from doselim.engine.interruption import checkpoint
 from doselim.engine.jit import kernel
 from doselim.engine.packing import Packed
-from doselim.engine.steppers import new_workspace
 from doselim.formatting import count
 from doselim.i18n import _
 from doselim.model.closed_forms import Curve, Floats

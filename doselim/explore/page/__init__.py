@@ -7,21 +7,22 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.analysis.ensemble import Ensemble
-from doselim.analysis.equilibria import find_equilibria
 from doselim.backend.work import ensemble_work, sweep_work
-from doselim.files.exports import scenario_file, series_columns, to_csv
+from doselim.charts import random_runs, time_series
+from doselim.charts.equilibria_table import equilibria_table
+from doselim.charts.figure import Chart
+from doselim.explore.page import compare, shown_pins
+from doselim.explore.views import dose_map
+from doselim.explore.views.overlay import enlarged, with_pins
 from doselim.i18n import N_, _
 from doselim.model.products import PRODUCTS
-from doselim.views import chance_charts, dose_map, headline, key_figures, series_charts
-from doselim.views.equilibria_table import equilibria_table
-from doselim.views.figure import Chart
-from doselim.views.overlay import enlarged, with_pins
-from doselim.views.supply_story import supply_story
+from doselim.results.ensemble import Ensemble
+from doselim.results.equilibria import find_equilibria
+from doselim.sentences import headline, key_figures
+from doselim.sentences.supply_story import supply_story
 from doselim.web.components import ActionButton, aria, tile, typeset
 from doselim.web.limits import affordable_ensemble
-from doselim.web.page import File, Page
-from doselim.web.pages.explore import handover, pinned, pinning
+from doselim.web.page import Page
 from doselim.web.slots import ChartSlot, Slot, TableSlot, TextSlot, row
 from doselim.web.visit import Visit
 
@@ -64,7 +65,7 @@ def _series(name: str, title: str, chart: Callable[[Any], Chart]) -> Slot:
 
 
 def _pinned(chart: Callable[[Any], Chart], visit: Visit) -> Chart:
-    return with_pins(chart, visit.simulation, pinned.comparison(visit).pinned)
+    return with_pins(chart, visit.simulation, shown_pins.comparison(visit).pinned)
 
 
 def _projected(slot: ChartSlot) -> Slot:
@@ -96,18 +97,18 @@ MAIN_CHARTS = (
     ChartSlot(
         "new-cases",
         N_("New cases a day, against no doses"),
-        partial(_pinned, series_charts.new_cases),
+        partial(_pinned, time_series.new_cases),
     ),
-    ChartSlot("stocks", N_("Doses in stock"), partial(_pinned, series_charts.stocks)),
+    ChartSlot("stocks", N_("Doses in stock"), partial(_pinned, time_series.stocks)),
 )
 STAGE_CHARTS = tuple(map(_projected, MAIN_CHARTS))
 CHANCE_CHARTS = (
-    _chance("fan", N_("How chance changes the course"), chance_charts.fan),
-    _chance("extinction-times", N_("When the disease dies out"), chance_charts.extinction_times),
+    _chance("fan", N_("How chance changes the course"), random_runs.fan),
+    _chance("extinction-times", N_("When the disease dies out"), random_runs.extinction_times),
 )
 DETAILS = (
-    _series("compartments", N_("Everyone, by group"), series_charts.compartments),
-    _series("spread", N_("Spread and vaccine coverage"), series_charts.spread),
+    _series("compartments", N_("Everyone, by group"), time_series.compartments),
+    _series("spread", N_("Spread and vaccine coverage"), time_series.spread),
     TableSlot(
         "equilibria",
         N_("Where it can settle: the equilibria"),
@@ -123,7 +124,7 @@ SLOTS = (
     *STAGE_CHARTS,
     *CHANCE_CHARTS,
     *DETAILS,
-    *pinning.SLOTS,
+    *compare.SLOTS,
 )
 
 
@@ -144,7 +145,7 @@ def layout() -> Component:
     summary = html.Div([_summary(), pin], className="summary-row")
     first = [summary, row(TILES, "tiles"), row(MAIN_CHARTS, "cards"), NOTES.layout()]
     below = row((*CHANCE_CHARTS, *DETAILS), "cards below")
-    return html.Div([html.Div(first, className="first-screen"), pinning.layout(), below])
+    return html.Div([html.Div(first, className="first-screen"), compare.layout(), below])
 
 
 PAGE = Page(
@@ -153,13 +154,8 @@ PAGE = Page(
     N_("What happens with these doses?"),
     layout,
     SLOTS,
-    pinned.ask,
-    actions={**pinning.ACTIONS, "open-brief": handover.open_brief},
-    keeps=[pinned.KEPT],
-    downloads={
-        **handover.DOWNLOADS,
-        "pins": pinning.pins_file,
-        "scenario": lambda visit: File(".json", scenario_file(visit.scenario)),
-        "series": lambda visit: File("-series.csv", to_csv(series_columns(visit.simulation))),
-    },
+    shown_pins.ask,
+    actions=compare.ACTIONS,
+    keeps=[shown_pins.KEPT],
+    downloads={"pins": compare.pins_file},
 )

@@ -9,26 +9,10 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.files.link import LONGEST_SHARED_LINK, pack_json, to_link
-from doselim.files.pins import MOST_PINS, Pins, pins_from_bytes
-from doselim.i18n import N_, _
-from doselim.model.document import LARGEST_FILE_BYTES
-from doselim.model.errors import InputError
-from doselim.model.scenario import check_name
-from doselim.views.comparison import Comparison, outcomes_table, pin_name, settings_table
-from doselim.views.figure import Table
-from doselim.views.overlay import style_of
-from doselim.web.components import (
-    ActionButton,
-    DownloadButton,
-    NameBox,
-    OpenButton,
-    ShareButton,
-    aria,
-)
-from doselim.web.editing import Action, Editor
-from doselim.web.page import File
-from doselim.web.pages.explore.pinned import (
+from doselim.charts.figure import Table
+from doselim.charts.palette import style_of
+from doselim.explore.compute.pins import MOST_PINS, Pins, pins_from_bytes
+from doselim.explore.page.shown_pins import (
     PAGE,
     PINS,
     comparison,
@@ -40,6 +24,22 @@ from doselim.web.pages.explore.pinned import (
     solved,
     with_chances,
 )
+from doselim.explore.views.comparison import Comparison, outcomes_table, pin_name, settings_table
+from doselim.i18n import N_, _
+from doselim.model.document import LARGEST_FILE_BYTES
+from doselim.model.errors import InputError
+from doselim.model.link import LONGEST_SHARED_LINK, pack_json, to_link
+from doselim.model.scenario import check_name
+from doselim.web.components import (
+    ActionButton,
+    DownloadButton,
+    NameBox,
+    OpenButton,
+    ShareButton,
+    aria,
+)
+from doselim.web.editing import Action, Editor
+from doselim.web.page import File
 from doselim.web.slots import Absent, Drawing, HeldAxes, TableSlot, TextSlot, html_table, row
 from doselim.web.visit import Pending, Visit
 

@@ -14,11 +14,11 @@ from typing import Any
 from doselim.backend.assembly import assembled
 from doselim.backend.work import Result, Work, ensemble_work
 from doselim.engine.workers import Watcher
-from doselim.files.link import to_link
-from doselim.files.pins import Pins, pins_from_bytes
+from doselim.explore.compute.pins import Pins, pins_from_bytes
+from doselim.explore.views.comparison import Comparison
 from doselim.i18n import _
 from doselim.model.errors import InputError, quote
-from doselim.views.comparison import Comparison
+from doselim.model.link import to_link
 from doselim.web.editing import Editor, uploaded_bytes
 from doselim.web.forms import Form
 from doselim.web.limits import affordable_ensemble
@@ -93,7 +93,8 @@ def with_chances(
         return finish(replace(shown, ensembles=ensembles), results[len(runs) :], watch)
 
     key = [key, shown.pins.reference, *map(to_link, scenarios)]
-    return visit.result(assembled(key, [*runs.values(), *more], assemble))
+    whole: Work[Result] = assembled(key, [*runs.values(), *more], assemble)
+    return visit.result(whole)
 
 
 @contextmanager

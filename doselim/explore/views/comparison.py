@@ -1,26 +1,26 @@
 """Pinned scenarios beside the current one: their outcomes, and the settings that differ."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from doselim.analysis.ensemble import Ensemble
-from doselim.analysis.lazy import cached_property
-from doselim.analysis.simulation import Simulation, simulate
-from doselim.files.exports import Columns, printable
-from doselim.files.pins import Pins, distinct_names
-from doselim.formatting import count, exact, fixed, percent
+from doselim.charts.figure import Table
+from doselim.charts.outcome_styles import OUTCOME_STYLES
+from doselim.explore.compute.pins import Pins, distinct_names
+from doselim.formatting import count, exact, fixed, percent, printable
 from doselim.i18n import _, ngettext
+from doselim.lazy import cached_property
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.supply import Stocked
-from doselim.views.assumptions import assumptions, in_file_order
-from doselim.views.figure import Table
-from doselim.views.measures import MEASURES
-from doselim.views.supply_story import supply_story
-from doselim.views.wording import plural_count
+from doselim.results.columns import Columns
+from doselim.results.ensemble import Ensemble
+from doselim.results.simulation import Simulation, simulate
+from doselim.sentences.assumptions import assumptions, in_file_order
+from doselim.sentences.supply_story import supply_story
+from doselim.sentences.wording import plural_count, signed
 
 _CHANCE = "extinction_probability"
 _OUTCOMES = (
@@ -74,11 +74,6 @@ def pin_name(index: int) -> str:
     return _("Scenario {letter}").format(letter=chr(ord("A") + index))
 
 
-def signed(value: float, show: Callable[[float], str] = count) -> str:
-    text = show(abs(value))
-    return text if text == show(0) else ("+" if value > 0 else "−") + text
-
-
 def _value(comparison: Comparison, index: int, outcome: str) -> float:
     simulation, ensemble = comparison.entries[index].simulation, comparison.ensembles.get(index)
     if outcome == _CHANCE:
@@ -111,8 +106,8 @@ def _shown(comparison: Comparison, index: int, outcome: str, value: float) -> st
         chance = _("{share} ({low} to {high})").format(share=percent(value), low=low, high=high)
         return f"≈ {chance}" if ensemble.method == "hybrid" else chance
     if math.isnan(value):
-        return _(MEASURES[outcome].blank)
-    return MEASURES[outcome].show(value) if outcome == "case_reduction" else count(value)
+        return _(OUTCOME_STYLES[outcome].blank)
+    return OUTCOME_STYLES[outcome].show(value) if outcome == "case_reduction" else count(value)
 
 
 def _change(outcome: str, value: float, reference: float) -> str:
@@ -149,7 +144,9 @@ def outcomes_table(comparison: Comparison) -> Table:
             change = _change(outcome, value, base) if i != reference else ""
             cells.append(f"{_shown(comparison, i, outcome, value)}\n{change}".strip())
         if "." not in outcome or any(x > 0 for x in values):
-            label = _("Cost of doses supplied") if outcome == "cost" else MEASURES[outcome].title
+            label = (
+                _("Cost of doses supplied") if outcome == "cost" else OUTCOME_STYLES[outcome].title
+            )
             rows.append([label, *cells])
     names = "scenario", "outcome", "value", "difference", "relative_difference"
     columns = dict(zip(names, zip(*records, strict=True), strict=True))

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from doselim.analysis.axes import position, with_doses
-from doselim.analysis.grid import Grid
-from doselim.analysis.simulation import Simulation
-from doselim.analysis.sweeps import Sweep
+from doselim.charts.figure import Chart, round_up
+from doselim.charts.heatmap import heatmap
 from doselim.formatting import count, percent
 from doselim.i18n import _
 from doselim.model.products import PRODUCTS
 from doselim.model.supply import Stockpile, Unlimited
-from doselim.views.figure import Chart, round_up
-from doselim.views.heatmap import heatmap
+from doselim.results.axes import position, with_doses
+from doselim.results.grid import Grid
+from doselim.results.simulation import Simulation
+from doselim.results.sweeps import Sweep
 
 _PAPERS_COVERAGE = 0.1
 # Outcomes change fastest where there is little treatment, so the cells are finest there.

@@ -6,20 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from doselim.analysis.simulation import Simulation
-from doselim.files.exports import Columns
-from doselim.views.comparison import Entry
-from doselim.views.figure import NO_HOVER, Chart, Json, amount_axis, flowing_legend, unpacked
-from doselim.views.palette import SERIES
+from doselim.charts.figure import NO_HOVER, Chart, Json, amount_axis, flowing_legend, unpacked
+from doselim.charts.palette import style_of
+from doselim.explore.views.comparison import Entry
+from doselim.results.columns import Columns
+from doselim.results.simulation import Simulation
 
-_DASHES = "solid", "dashdot", "dot", "longdash"
 _LONGEST_LABEL = 28
 _PROJECTOR = 1.6
-
-
-def style_of(index: int) -> tuple[str, str]:
-    """A colour and a dash, so that lines differ in grey print too."""
-    return SERIES[index], _DASHES[index % len(_DASHES)]
 
 
 def _outlines(chart: Chart) -> list[Json]:

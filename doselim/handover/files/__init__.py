@@ -1,1 +1,1 @@
-"""Links, scenario files and tables, in and out."""
+"""Writers of file formats."""

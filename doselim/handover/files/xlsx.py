@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from doselim.engine.workers import Watcher, unwatched
-from doselim.files.exports import Columns, printable
+from doselim.formatting import printable
+from doselim.results.columns import Columns
 
 _WIDEST, _NARROWEST = 60, 12
 _ROWS_MEASURED = _ROWS_A_REPORT = 100

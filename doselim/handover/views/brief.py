@@ -9,26 +9,22 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from doselim.charts import random_runs, time_series
+from doselim.charts.figure import Chart, Table
+from doselim.charts.palette import COLOURS, FONT
+from doselim.charts.pictures import picture
 from doselim.engine.workers import Watcher, unwatched
-from doselim.files.exports import file_stem, printable, scenario_file
-from doselim.formatting import count
+from doselim.explore.views.comparison import Comparison, outcomes_table, settings_table
+from doselim.explore.views.overlay import with_pins
+from doselim.formatting import count, printable
 from doselim.i18n import N_, _, language
-from doselim.model.document import read_json, to_short_document
+from doselim.model.document import file_stem, read_json, scenario_file, to_short_document
 from doselim.model.errors import InputError
-from doselim.views import chance_charts, headline, key_figures, series_charts
-from doselim.views.answer import Answer
-from doselim.views.assumptions import assumptions
-from doselim.views.comparison import Comparison, outcomes_table, settings_table
-from doselim.views.figure import Chart, Table
-from doselim.views.measures import plain
-from doselim.views.overlay import with_pins
-from doselim.views.palette import COLOURS, FONT
-from doselim.views.pictures import picture
+from doselim.plan.views.answer import Answer
+from doselim.sentences import headline, key_figures
+from doselim.sentences.assumptions import assumptions
+from doselim.sentences.wording import CREDIT, plain
 
-CREDIT = N_(
-    "The model is from Abdramane, Djimramadji, Daoussa Haggar, Tchepmo Djomegni and Arino, "
-    "“Dose-limited interventions in an epidemiological model”."
-)
 _LIMITS = (
     N_("It explores scenarios and does not forecast. Its defaults describe no real disease."),
     N_("Everyone mixes evenly: there are no ages, places, seasons or changes in behaviour."),
@@ -44,7 +40,7 @@ _EMBEDDED = re.compile(rb'<script type="application/json" id="doselim">(.*?)</sc
 
 def version() -> str:
     """A checkout need not be installed, and so states its own."""
-    project = Path(__file__).parents[2] / "pyproject.toml"
+    project = Path(__file__).parents[3] / "pyproject.toml"
     try:
         return metadata.version("doselim")
     except metadata.PackageNotFoundError:
@@ -72,14 +68,12 @@ def brief(
     ensemble = comparison.ensembles.get(0)
     tiles = [key_figures.cases_averted(run), key_figures.deaths_averted(run)]
     tiles += [*([key_figures.chance(ensemble)] if ensemble else []), key_figures.reproduction(run)]
-    cases, stocks = (
-        with_pins(x, run, pins) for x in (series_charts.new_cases, series_charts.stocks)
-    )
+    cases, stocks = (with_pins(x, run, pins) for x in (time_series.new_cases, time_series.stocks))
     pair = [_figure(_("Doses in stock"), stocks, _HALF if ensemble else _WIDE)]
     notes = headline.notes(run)
     watch(0.4)
     if ensemble:
-        fan = chance_charts.fan(run, ensemble)
+        fan = random_runs.fan(run, ensemble)
         pair.append(_figure(_("How chance changes the course"), fan, _HALF))
     else:
         notes.append(

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
+from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.engine.workers import Watcher, unwatched
-from doselim.files.exports import Columns, series_columns
-from doselim.files.workbook import to_workbook
+from doselim.explore.views.comparison import Comparison, outcomes_table, settings_table
+from doselim.handover.files.xlsx import to_workbook
+from doselim.handover.views.brief import version
 from doselim.i18n import _
 from doselim.model.products import PRODUCTS
 from doselim.model.supply import Schedule
-from doselim.views.assumptions import assumptions
-from doselim.views.brief import version
-from doselim.views.comparison import Comparison, outcomes_table, settings_table
-from doselim.views.measures import MEASURES, plain
+from doselim.results.columns import Columns, series_columns
+from doselim.sentences.assumptions import assumptions
+from doselim.sentences.wording import plain
 
 
 def _columns(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:
@@ -28,11 +29,11 @@ def workbook(comparison: Comparison, watch: Watcher = unwatched) -> bytes:
     settings.append((_("Version of doselim"), version(), "", "", ""))
 
     results: dict[str, Any] = dict(simulation.outcomes)
-    labels = {key: plain(measure.title) for key, measure in MEASURES.items()}
+    labels = {key: plain(styled.title) for key, styled in OUTCOME_STYLES.items()}
     if ensemble := comparison.ensembles.get(0):
         chance = ensemble.summary()
         low, high = chance["extinction_interval"]
-        results |= {key: chance[key] for key in chance if key in MEASURES}
+        results |= {key: chance[key] for key in chance if key in OUTCOME_STYLES}
         results |= {"extinction_low": low, "extinction_high": high, "method": chance["method"]}
         labels |= {
             "extinction_low": _("Chance of elimination: low end of the 95% interval"),

@@ -12,17 +12,17 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
-from doselim.analysis.axes import DERIVED_AXES, Axes, axes_of, position
-from doselim.analysis.ensemble import Ensemble, simulate_ensemble
-from doselim.analysis.grid import BEST_OUTCOMES, CHAIN_OUTCOMES
-from doselim.analysis.outcomes import OUTCOMES, Solved
-from doselim.analysis.splits import best_splits
 from doselim.engine.workers import Effort, shared_workers
 from doselim.i18n import _
 from doselim.model.document import decode_text
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.scenario import Scenario
 from doselim.model.section import Section
+from doselim.results.axes import DERIVED_AXES, Axes, axes_of, position
+from doselim.results.ensemble import Ensemble, simulate_ensemble
+from doselim.results.grid import BEST_OUTCOMES, CHAIN_OUTCOMES
+from doselim.results.outcomes import OUTCOMES, Solved
+from doselim.results.splits import best_splits
 
 OTHER = "other."
 """An axis or an outcome with this prefix is of the lesson's second scenario."""

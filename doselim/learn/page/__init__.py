@@ -6,14 +6,14 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.files.lessons import lessons
 from doselim.i18n import N_, _
-from doselim.views.diagram import diagram
-from doselim.views.formulas import equations
-from doselim.views.glossary import glossary
+from doselim.learn.compute.lessons import lessons
+from doselim.learn.page import lesson
+from doselim.learn.views.diagram import diagram
+from doselim.learn.views.formulas import equations
+from doselim.learn.views.glossary import glossary
 from doselim.web.components import numbered_chips
 from doselim.web.page import Page
-from doselim.web.pages import lesson
 from doselim.web.slots import Absent, Slot, TextSlot, html_table
 from doselim.web.visit import Visit
 

@@ -9,23 +9,23 @@ from urllib.parse import urlencode
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.analysis.axes import axes_of
-from doselim.analysis.ensemble import Ensemble
-from doselim.analysis.grid import CHAIN_OUTCOMES
-from doselim.analysis.simulation import simulate
 from doselim.backend.work import ensemble_work
-from doselim.files.lessons import OTHER, Lesson, lessons, placeholders
-from doselim.files.link import to_link
+from doselim.charts import random_runs, time_series
+from doselim.charts.figure import Chart
+from doselim.charts.outcome_styles import OUTCOME_STYLES
+from doselim.charts.time_series import log_prevalence
 from doselim.i18n import N_, _
+from doselim.learn.compute.lessons import OTHER, Lesson, lessons, placeholders
 from doselim.model.errors import InputError, quote
+from doselim.model.link import to_link
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.settings import linear
-from doselim.views import chance_charts, series_charts
-from doselim.views.figure import Chart
-from doselim.views.measures import MEASURES
-from doselim.views.rebound_chart import log_prevalence
-from doselim.views.wording import in_context, interval
+from doselim.results.axes import axes_of
+from doselim.results.ensemble import Ensemble
+from doselim.results.grid import CHAIN_OUTCOMES
+from doselim.results.simulation import simulate
+from doselim.sentences.wording import in_context, interval
 from doselim.web.components import ActionButton, FormView, ShareButton, aria, typeset
 from doselim.web.editing import Action, Editor
 from doselim.web.forms import Form
@@ -90,7 +90,11 @@ def _shown(lesson: Lesson, outcome: str, value: float) -> str:
     scenario, name = lesson.placed({}, outcome)
     if math.isnan(value):
         return "–"
-    return MEASURES[name].show(value) if name in MEASURES else axes_of(scenario)[name].show(value)
+    return (
+        OUTCOME_STYLES[name].show(value)
+        if name in OUTCOME_STYLES
+        else axes_of(scenario)[name].show(value)
+    )
 
 
 def told(lesson: Lesson, text: str) -> str:
@@ -166,7 +170,11 @@ def _readings(visit: Visit) -> Component:
     attempt, tiles = _attempt(visit), []
     for outcome in attempt.lesson.show:
         scenario, name = attempt.lesson.placed(attempt.values, outcome)
-        label = MEASURES[name].title if name in MEASURES else _(axes_of(scenario)[name].label)
+        label = (
+            OUTCOME_STYLES[name].title
+            if name in OUTCOME_STYLES
+            else _(axes_of(scenario)[name].label)
+        )
         detail = _(scenario.name)
         if name == CHAIN_OUTCOMES[0]:
             detail = interval(*_ensemble(visit, scenario).summary()["extinction_interval"])
@@ -187,13 +195,13 @@ def _chart(index: int, visit: Visit) -> Chart:
     scenario, _name = attempt.lesson.placed(attempt.values, OTHER * kind.startswith("other"))
     run = simulate(scenario)
     if kind == "fan":
-        chart, title = chance_charts.fan(run, _ensemble(visit, scenario)), _("Random runs")
+        chart, title = random_runs.fan(run, _ensemble(visit, scenario)), _("Random runs")
     elif kind == "log-prevalence":
         chart, title = log_prevalence(run), _("The equations, on a log scale")
     elif kind == "stocks":
-        chart, title = series_charts.stocks(run), _("Doses in stock")
+        chart, title = time_series.stocks(run), _("Doses in stock")
     else:
-        chart, title = series_charts.new_cases(run), _("New cases a day, against no doses")
+        chart, title = time_series.new_cases(run), _("New cases a day, against no doses")
     return replace(chart, title=_(scenario.name) or title)
 
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from doselim.analysis.simulation import Simulation
-from doselim.engine.trajectories import dose_rates
+from doselim.charts.palette import COLOURS, COMPARTMENTS
+from doselim.engine.equations.trajectories import dose_rates
 from doselim.i18n import N_, _
+from doselim.learn.views.formulas import formula
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import DOSE_RATES, FLOWS, PEOPLE, STATE, STOCKS, VARIABLES, Flow
 from doselim.model.problem import BOTTOMLESS
-from doselim.views.formulas import formula
-from doselim.views.palette import COLOURS, COMPARTMENTS
+from doselim.results.simulation import Simulation
 
 Point = tuple[float, float]
 

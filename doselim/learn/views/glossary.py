@@ -6,7 +6,7 @@ from doselim.model.flows import VARIABLES
 from doselim.model.problem import BOTTOMLESS, problem_of, rates_of
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
-from doselim.views.measures import setting_name
+from doselim.sentences.setting_names import setting_name
 
 _COMPUTED = {
     "beta": ("β", N_("Transmission for each pair of people and day, set so as to give R_0.")),

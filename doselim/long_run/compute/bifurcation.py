@@ -12,16 +12,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.equilibria import swing_days
-from doselim.analysis.paper_figures import Range
-from doselim.analysis.steady_states import Flags, steady_states_at
-from doselim.engine.equations import L
+from doselim.engine.derivatives import L
 from doselim.engine.workers import Arrays, Watcher, unwatched
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
 from doselim.model.scenario import Scenario
+from doselim.results.axes import Axes
+from doselim.results.equilibria import swing_days
+from doselim.results.ranges import Range
+from doselim.results.steady_states import Flags, steady_states_at
 
 _COLUMNS = 161
 _SECTIONS, _ROUNDS = 8, 7

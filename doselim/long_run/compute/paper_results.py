@@ -6,9 +6,7 @@ from typing import Literal, NamedTuple
 
 from scipy.optimize import brentq
 
-from doselim.analysis.endemic_roots import FEWEST_LATENT, ROUNDING
-from doselim.analysis.equilibria import Equilibrium
-from doselim.engine.equations import D_T
+from doselim.engine.derivatives import D_T
 from doselim.model.closed_forms import (
     SATURATED,
     Curve,
@@ -19,6 +17,8 @@ from doselim.model.closed_forms import (
 )
 from doselim.model.flows import STATE, STOCKS
 from doselim.model.problem import BOTTOMLESS, Problem
+from doselim.results.endemic_roots import FEWEST_LATENT, ROUNDING
+from doselim.results.equilibria import Equilibrium
 
 FULL_RATE = 0.999
 """Doses that are given at this share of their greatest rate count as ample."""

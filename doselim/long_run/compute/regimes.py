@@ -1,43 +1,22 @@
 """What kind of long run a scenario has, judged by which of its equilibria are stable."""
 
-from collections.abc import Sequence
-from enum import IntEnum
 from functools import partial
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.equilibria import Equilibrium
-from doselim.analysis.grid import Axis, Grid
-from doselim.analysis.paper_figures import Range
-from doselim.analysis.steady_states import steady_states_at
-from doselim.analysis.steady_supply import ready_for
 from doselim.engine.workers import Effort
+from doselim.long_run.compute.steady_supply import ready_for
 from doselim.model.closed_forms import Floats
 from doselim.model.scenario import Scenario
+from doselim.results.axes import Axes
+from doselim.results.equilibria import Regime, judge_regime
+from doselim.results.grid import Grid
+from doselim.results.ranges import Axis, Range
+from doselim.results.steady_states import steady_states_at
 
 _CELLS = 56, 41
 _CELLS_A_TASK = 192
-
-
-class Regime(IntEnum):
-    DIES_OUT = 0
-    ENDEMIC = 1
-    EITHER = 2
-    WAVES = 3
-    UNSETTLED = 4
-    """Only the disease-free state is stable, but there are endemic states to circle round."""
-
-
-def _judge(stable: Sequence[bool]) -> Regime:
-    """From the stability of each equilibrium, the disease-free one first."""
-    if sum(stable) > 1:
-        return Regime.EITHER
-    if stable[0]:
-        return Regime.DIES_OUT if len(stable) == 1 else Regime.UNSETTLED
-    # With no other state listed, the endemic one is too close to the threshold to be found.
-    return Regime.ENDEMIC if any(stable) or len(stable) == 1 else Regime.WAVES
 
 
 def regime_grid(scenario: Scenario, across: Range, up: Range) -> Grid:
@@ -58,10 +37,6 @@ def _rounded(axis: Axis) -> Axis:
     return name, short if close else values
 
 
-def regime_of(equilibria: Sequence[Equilibrium]) -> Regime:
-    return _judge([one.stable for one in equilibria])
-
-
 def regime_map(grid: Grid, effort: Effort) -> Floats:
     """A `Regime` for each cell, indexed [y, x]. NaN where the scenario is not valid."""
     chunks = np.array_split(grid.points, -(-grid.size // _CELLS_A_TASK))
@@ -78,5 +53,5 @@ def typical_cells(grid: Grid, regimes: Floats) -> dict[Regime, Floats]:
 def _regimes(axes: Axes, points: Floats) -> Floats:
     found, regimes = steady_states_at(axes, points), np.full(len(points), np.nan)
     valid, starts = np.unique(found.problem, return_index=True)
-    regimes[valid] = [_judge(part.tolist()) for part in np.split(found.stable, starts)[1:]]
+    regimes[valid] = [judge_regime(part.tolist()) for part in np.split(found.stable, starts)[1:]]
     return regimes

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.endemic_roots import ROUNDING
-from doselim.analysis.points import outcomes_at
-from doselim.analysis.steady_states import Flags, steady_states_at
 from doselim.model.closed_forms import Floats
 from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES, Continuous, Unlimited
+from doselim.results.axes import Axes
+from doselim.results.endemic_roots import ROUNDING
+from doselim.results.many_scenarios import outcomes_at
+from doselim.results.steady_states import Flags, steady_states_at
 
 RATE_AXES = {product: f"{product}.supply.max_per_day" for product in PRODUCTS}
 LEAST_RATE = 1e-9

@@ -10,11 +10,9 @@ from itertools import product
 import numpy as np
 from scipy.signal import find_peaks
 
-from doselim.analysis.equilibria import Equilibrium, find_equilibria, swing_days
-from doselim.analysis.steady_states import Flags
-from doselim.engine.equations import D_T, D_V, L, S, V
+from doselim.engine.derivatives import D_T, D_V, L, S, V
+from doselim.engine.equations.trajectories import Trajectories, solve
 from doselim.engine.packing import pack
-from doselim.engine.trajectories import Trajectories, solve
 from doselim.engine.workers import Effort
 from doselim.formatting import count
 from doselim.i18n import _
@@ -22,6 +20,8 @@ from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
 from doselim.model.problem import BOTTOMLESS, Problem, Shipments, problem_of
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
+from doselim.results.equilibria import Equilibrium, find_equilibria, swing_days
+from doselim.results.steady_states import Flags
 
 YEARS = 200
 JUDGED_YEARS = 50

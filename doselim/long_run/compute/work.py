@@ -5,18 +5,18 @@ from itertools import product
 
 import numpy as np
 
-from doselim.analysis.axes import DERIVED_AXES
-from doselim.analysis.bifurcation import Diagram, connect, trace
-from doselim.analysis.decades import Tipping, Waves, tipping, waves
-from doselim.analysis.grid import Grid
-from doselim.analysis.paper_figures import Range
-from doselim.analysis.regimes import regime_map
-from doselim.analysis.steady_supply import GOALS, Need, least_supply, ready_for
 from doselim.backend.work import Work, key_for
 from doselim.engine.workers import Arrays, Effort
+from doselim.long_run.compute.bifurcation import Diagram, connect, trace
+from doselim.long_run.compute.regimes import regime_map
+from doselim.long_run.compute.steady_supply import GOALS, Need, least_supply, ready_for
+from doselim.long_run.compute.tipping_and_waves import Tipping, Waves, tipping, waves
 from doselim.model.closed_forms import Floats
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
+from doselim.results.axes import DERIVED_AXES
+from doselim.results.grid import Grid
+from doselim.results.ranges import Range
 
 Needs = dict[tuple[str, str], Need]
 """By product and goal."""

@@ -8,29 +8,16 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.analysis.axes import axes_of
-from doselim.analysis.bifurcation import Diagram
-from doselim.analysis.decades import Tipping
-from doselim.analysis.equilibria import find_equilibria
-from doselim.analysis.paper_figures import Range
-from doselim.analysis.regimes import Regime, regime_of, typical_cells
-from doselim.analysis.steady_supply import ready_for
-from doselim.backend import long_run_work
+from doselim.charts.equilibria_table import detailed_table
+from doselim.charts.figure import Chart
 from doselim.i18n import N_, _
-from doselim.model.examples import EXAMPLES, example
-from doselim.model.scenario import Scenario
-from doselim.model.settings import Setting
-from doselim.views import decades_charts, long_run_story
-from doselim.views.bifurcation_chart import bifurcation_chart
-from doselim.views.bifurcation_story import landmarks
-from doselim.views.equilibria_table import detailed_table
-from doselim.views.figure import Chart
-from doselim.views.paper_results import paper_results
-from doselim.views.regime_chart import regime_chart, regime_name
-from doselim.web.components import ActionButton, FormView, aria, typeset
-from doselim.web.page import Page
-from doselim.web.pages.long_run.planning import least_supplies
-from doselim.web.pages.long_run.question import (
+from doselim.long_run.compute import work
+from doselim.long_run.compute.bifurcation import Diagram
+from doselim.long_run.compute.regimes import typical_cells
+from doselim.long_run.compute.steady_supply import ready_for
+from doselim.long_run.compute.tipping_and_waves import Tipping
+from doselim.long_run.page.least_supply import least_supplies
+from doselim.long_run.page.question import (
     FINDINGS,
     Question,
     ask,
@@ -38,6 +25,19 @@ from doselim.web.pages.long_run.question import (
     select_cell,
     show_finding,
 )
+from doselim.long_run.views import story, tipping_and_waves
+from doselim.long_run.views.bifurcation_chart import bifurcation_chart
+from doselim.long_run.views.bifurcation_story import landmarks
+from doselim.long_run.views.paper_results import paper_results
+from doselim.long_run.views.regime_chart import regime_chart, regime_name
+from doselim.model.examples import EXAMPLES, example
+from doselim.model.scenario import Scenario
+from doselim.model.settings import Setting
+from doselim.results.axes import axes_of
+from doselim.results.equilibria import Regime, find_equilibria, regime_of
+from doselim.results.ranges import Range
+from doselim.web.components import ActionButton, FormView, aria, typeset
+from doselim.web.page import Page
 from doselim.web.slots import Absent, ChartSlot, TableSlot, TextSlot, row
 from doselim.web.visit import Visit
 
@@ -47,8 +47,8 @@ _equilibria = lru_cache(maxsize=16)(find_equilibria)
 
 def _headline(visit: Visit) -> list[Any]:
     found = _equilibria(visit.scenario)
-    why = long_run_story.explanation(visit.scenario, found)
-    return [html.Strong(long_run_story.finding(found)), " " + why]
+    why = story.explanation(visit.scenario, found)
+    return [html.Strong(story.finding(found)), " " + why]
 
 
 def _examples(visit: Visit) -> Component:
@@ -72,11 +72,11 @@ def _chips(label: str, buttons: Sequence[Component]) -> Component:
 def _diagram(visit: Visit) -> tuple[Diagram, Setting]:
     span: Range = visit.question.along
     setting = axes_of(ready_for(visit.scenario, [span.axis]))[span.axis]
-    return visit.result(long_run_work.diagram_work(visit.scenario, span)), setting
+    return visit.result(work.diagram_work(visit.scenario, span)), setting
 
 
 def _noting_supply(chart: Chart, scenario: Scenario, *spans: Range) -> Chart:
-    notes = long_run_story.supply_notes(scenario, [span.axis for span in spans])
+    notes = story.supply_notes(scenario, [span.axis for span in spans])
     return replace(chart, caption=" ".join([chart.caption, *notes]))
 
 
@@ -100,42 +100,42 @@ def _changes(visit: Visit) -> list[Component]:
 def _tipping(visit: Visit) -> Tipping:
     if regime_of(_equilibria(visit.scenario)) != Regime.EITHER:
         raise Absent
-    return visit.result(long_run_work.tipping_work(visit.scenario))
+    return visit.result(work.tipping_work(visit.scenario))
 
 
 def _tipping_story(visit: Visit) -> list[Component]:
-    finding, detail = decades_charts.tipping_story(_tipping(visit))
+    finding, detail = tipping_and_waves.tipping_story(_tipping(visit))
     return [html.H2(finding), html.P(detail)]
 
 
 def _outbreak(large: bool, visit: Visit) -> Chart:
-    return decades_charts.outbreak_chart(_tipping(visit), large, visit.question.magnified)
+    return tipping_and_waves.outbreak_chart(_tipping(visit), large, visit.question.magnified)
 
 
 def _waves(visit: Visit) -> Chart:
     if regime_of(_equilibria(visit.scenario)) not in (Regime.WAVES, Regime.UNSETTLED):
         raise Absent
-    waves = visit.result(long_run_work.waves_work(visit.scenario))
-    return decades_charts.waves_chart(waves, visit.question.magnified)
+    waves = visit.result(work.waves_work(visit.scenario))
+    return tipping_and_waves.waves_chart(waves, visit.question.magnified)
 
 
 def _regimes(visit: Visit) -> Chart:
     question: Question = visit.question
     grid = question.grid(visit.scenario)
     here = [place_on(visit.scenario, name) for name in grid.names]
-    chart = regime_chart(grid, visit.result(long_run_work.regimes_work(grid)), here)
+    chart = regime_chart(grid, visit.result(work.regimes_work(grid)), here)
     return _noting_supply(chart, visit.scenario, question.across, question.up)
 
 
 def _regime_buttons(visit: Visit) -> list[Component]:
     """The keyboard's way into the map. The headline is repeated, as it is out of sight here."""
     grid = visit.question.grid(visit.scenario)
-    cells = typical_cells(grid, visit.result(long_run_work.regimes_work(grid)))
+    cells = typical_cells(grid, visit.result(work.regimes_work(grid)))
     buttons = [
         ActionButton(regime_name(regime), action="select-regime", value={"x": x, "y": y})
         for regime, (x, y) in cells.items()
     ]
-    finding = html.Strong(long_run_story.finding(_equilibria(visit.scenario)))
+    finding = html.Strong(story.finding(_equilibria(visit.scenario)))
     return [html.P(finding), _chips(_("Click a cell to make it the scenario, or pick:"), buttons)]
 
 

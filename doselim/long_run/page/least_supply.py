@@ -5,7 +5,8 @@ import math
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.analysis.steady_supply import (
+from doselim.i18n import N_, _
+from doselim.long_run.compute.steady_supply import (
     GOALS,
     LEAST_RATE,
     RATE_AXES,
@@ -13,13 +14,12 @@ from doselim.analysis.steady_supply import (
     rounded_up,
     with_steady_supply,
 )
-from doselim.backend.long_run_work import needs_work
-from doselim.files.link import to_link
-from doselim.i18n import N_, _
+from doselim.long_run.compute.work import needs_work
+from doselim.long_run.views.story import GOAL_DETAILS, GOAL_TITLES, need_in_words
+from doselim.model.link import to_link
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
-from doselim.views.long_run_story import GOAL_DETAILS, GOAL_TITLES, need_in_words
-from doselim.views.wording import in_context
+from doselim.sentences.wording import in_context
 from doselim.web.components import ActionButton, aria, typeset
 from doselim.web.visit import Visit
 

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from doselim.analysis.axes import DERIVED_AXES, position
-from doselim.analysis.grid import Grid
-from doselim.analysis.paper_figures import Range
-from doselim.analysis.regimes import regime_grid
-from doselim.analysis.steady_supply import RATE_AXES, ready_for
+from doselim.charts.figure import round_up
 from doselim.i18n import _
+from doselim.long_run.compute.regimes import regime_grid
+from doselim.long_run.compute.steady_supply import RATE_AXES, ready_for
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.examples import example
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES, Unlimited
-from doselim.views.figure import round_up
-from doselim.views.measures import axis_options
+from doselim.results.axes import DERIVED_AXES, position
+from doselim.results.grid import Grid
+from doselim.results.ranges import Range
+from doselim.sentences.setting_names import axis_options
 from doselim.web.editing import Editor
 from doselim.web.forms import Form
-from doselim.web.ranges import ask_range
+from doselim.web.range_controls import ask_range
 from doselim.web.visit import Visit
 
 R0 = "disease.r0"

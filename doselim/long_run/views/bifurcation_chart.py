@@ -5,25 +5,26 @@ from itertools import pairwise
 
 import numpy as np
 
-from doselim.analysis.bifurcation import Branch, Diagram
-from doselim.analysis.paper_figures import Range
-from doselim.engine.equations import A, I
-from doselim.files.exports import Columns
+from doselim.charts.figure import NO_HOVER, Chart, Json, array, line
+from doselim.charts.map_parts import number_format, setting_axis
+from doselim.charts.palette import COLOURS
+from doselim.engine.derivatives import A, I
 from doselim.formatting import count
 from doselim.i18n import N_, _
+from doselim.long_run.compute.bifurcation import Branch, Diagram
+from doselim.long_run.views.bifurcation_story import landmarks
+from doselim.long_run.views.callouts import callouts
+from doselim.long_run.views.people_axis import PeopleAxis
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import PEOPLE, STATE
 from doselim.model.problem import BOTTOMLESS
 from doselim.model.settings import Setting
-from doselim.views.bifurcation_story import landmarks
-from doselim.views.callouts import callouts
-from doselim.views.figure import NO_HOVER, Chart, Json, array, line
-from doselim.views.map_parts import number_format, setting_axis
-from doselim.views.measures import axis_title, plain
-from doselim.views.palette import COLOURS
-from doselim.views.people_axis import PeopleAxis
-from doselim.views.wording import in_context
+from doselim.results.columns import Columns
+from doselim.results.ranges import Range
+from doselim.sentences.setting_names import axis_title
+from doselim.sentences.wording import in_context, plain
 
+_HEADINGS = {"branch": N_("Branch"), "stable": N_("Stable"), "true": N_("Yes"), "false": N_("No")}
 _CURVES = {
     (True, True): N_("Persists, stable"),
     (True, False): N_("Persists, unstable"),
@@ -71,7 +72,13 @@ def bifurcation_chart(
         "showlegend": True,
         "annotations": callouts([one.name for one in told], on_plot(x, y), curves),
     }
-    return Chart(traces, layout, _caption(diagram, shown), lambda: _columns(diagram, span.axis))
+    return Chart(
+        traces,
+        layout,
+        _caption(diagram, shown),
+        lambda: _columns(diagram, span.axis),
+        headings=_HEADINGS,
+    )
 
 
 def _curves(diagram: Diagram, shown: int, up: PeopleAxis, where: str) -> list[Json]:

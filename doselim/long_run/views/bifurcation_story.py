@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from doselim.analysis.bifurcation import Change
-from doselim.engine.equations import L
+from doselim.charts.equilibria_table import duration
+from doselim.engine.derivatives import L
 from doselim.i18n import N_, _
+from doselim.long_run.compute.bifurcation import Change
 from doselim.model.settings import Setting
-from doselim.views.equilibria_table import duration
-from doselim.views.measures import plain
+from doselim.sentences.wording import plain
 
 # Each pair is for a change whose `above` is false, then true.
 _SPREADS = (

@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 
-from doselim.analysis.endemic_roots import ROUNDING
-from doselim.analysis.equilibria import Equilibrium
-from doselim.analysis.paper_results import FULL_RATE, Standing, guarantee, quadratic, standing
-from doselim.analysis.thresholds import rv_long_run
+from doselim.charts.equilibria_table import with_minus_sign
 from doselim.formatting import count, exact_percent, percent, significant
 from doselim.i18n import N_, _
+from doselim.long_run.compute.paper_results import (
+    FULL_RATE,
+    Standing,
+    guarantee,
+    quadratic,
+    standing,
+)
 from doselim.model.problem import Problem, problem_of
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
-from doselim.views.equilibria_table import signed
-from doselim.views.wording import in_context
+from doselim.results.endemic_roots import ROUNDING
+from doselim.results.equilibria import Equilibrium
+from doselim.results.thresholds import rv_long_run
+from doselim.sentences.wording import in_context
 
 _STANDINGS = {
     "finite": N_("No supply lasts, so in the end none is given."),
@@ -74,7 +80,7 @@ def _threshold(rv: float) -> str:
 
 def _constant_rates(problem: Problem, r0: float, standings: set[Standing]) -> list[str]:
     found = quadratic(problem)
-    numbers = {name: signed(value, 4) for name, value in found._asdict().items()}
+    numbers = {name: with_minus_sign(value, 4) for name, value in found._asdict().items()}
     if "short" in standings:
         scope = _("The rates are not constant here. What follows would hold if supply were ample.")
     elif "ample" in standings:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from doselim.charts.figure import Json, array, axis, round_up
 from doselim.formatting import significant
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
-from doselim.views.figure import Json, array, axis, round_up
 
 
 @dataclass(frozen=True)

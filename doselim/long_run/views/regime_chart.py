@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from doselim.analysis.grid import Grid
-from doselim.analysis.regimes import Regime
-from doselim.files.exports import Columns
+from doselim.charts.figure import Chart, Json, array
+from doselim.charts.heatmap import mark_at, swatch
+from doselim.charts.map_parts import grid_axes, number_format
+from doselim.charts.palette import BENEFIT_SCALE, BURDEN_SCALE, CHANCE_SCALE, INVALID, NEUTRAL_SCALE
 from doselim.formatting import percent
 from doselim.i18n import N_, _
 from doselim.model.closed_forms import Floats
-from doselim.views.figure import Chart, Json, array
-from doselim.views.heatmap import mark_at, swatch
-from doselim.views.map_parts import grid_axes, number_format
-from doselim.views.measures import axis_title, plain
-from doselim.views.palette import BENEFIT_SCALE, BURDEN_SCALE, CHANCE_SCALE, INVALID, NEUTRAL_SCALE
-from doselim.views.wording import in_context
+from doselim.results.columns import Columns
+from doselim.results.equilibria import Regime
+from doselim.results.grid import Grid
+from doselim.sentences.setting_names import axis_title
+from doselim.sentences.wording import in_context, plain
 
 _LOOKS = {
     Regime.DIES_OUT: (N_("Dies out"), BENEFIT_SCALE[1]),
@@ -28,10 +28,6 @@ _LOOKS = {
 
 def regime_name(regime: Regime) -> str:
     return _(_LOOKS[regime][0])
-
-
-def regime_names() -> dict[str, str]:
-    return {regime.name.lower(): regime_name(regime) for regime in Regime}
 
 
 def regime_chart(grid: Grid, regimes: Floats, here: Sequence[float]) -> Chart:
@@ -77,4 +73,5 @@ def regime_chart(grid: Grid, regimes: Floats, here: Sequence[float]) -> Chart:
         where = dict(zip(grid.names, grid.points.T, strict=True))
         return {**where, "regime": keys[codes].ravel().tolist()}
 
-    return Chart(traces, layout, " ".join(said), columns)
+    headings = {x.name.lower(): _LOOKS[x][0] for x in Regime} | {"regime": N_("In the long run")}
+    return Chart(traces, layout, " ".join(said), columns, headings=headings)

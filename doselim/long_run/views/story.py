@@ -3,16 +3,21 @@
 import math
 from collections.abc import Sequence
 
-from doselim.analysis.equilibria import Equilibrium, swing_days
-from doselim.analysis.paper_results import lasts, may_outlast, standing
-from doselim.analysis.regimes import Regime, regime_of
-from doselim.analysis.steady_supply import LEAST_RATE, RATE_AXES, Need, ready_for, rounded_up
+from doselim.charts.equilibria_table import duration
 from doselim.formatting import count, significant
 from doselim.i18n import N_, _, ngettext
+from doselim.long_run.compute.paper_results import lasts, may_outlast, standing
+from doselim.long_run.compute.steady_supply import (
+    LEAST_RATE,
+    RATE_AXES,
+    Need,
+    ready_for,
+    rounded_up,
+)
 from doselim.model.problem import problem_of
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
-from doselim.views.equilibria_table import duration
+from doselim.results.equilibria import Equilibrium, Regime, regime_of, swing_days
 
 GOAL_TITLES = {
     "threshold": N_("To keep a few cases from spreading"),

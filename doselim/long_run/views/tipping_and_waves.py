@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from doselim.analysis.decades import JUDGED_YEARS, NUDGE, YEARS, Tipping, Waves
+from doselim.charts.equilibria_table import duration
+from doselim.charts.figure import NO_HOVER, Chart, axis
+from doselim.charts.palette import COLOURS
 from doselim.formatting import count, exact_percent, significant
 from doselim.i18n import _, ngettext
+from doselim.long_run.compute.tipping_and_waves import JUDGED_YEARS, NUDGE, YEARS, Tipping, Waves
+from doselim.long_run.views.people_axis import PeopleAxis
 from doselim.model.closed_forms import Floats
 from doselim.model.flows import VARIABLES
 from doselim.model.scenario import DAYS_A_YEAR
-from doselim.views.equilibria_table import duration
-from doselim.views.figure import NO_HOVER, Chart, axis
-from doselim.views.palette import COLOURS
-from doselim.views.people_axis import PeopleAxis
-from doselim.views.wording import plural_count, sentences
+from doselim.sentences.wording import plural_count, sentences
 
 
 def tipping_story(tipping: Tipping) -> tuple[str, str]:

@@ -4,30 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from doselim.analysis.axes import axes_of
-from doselim.analysis.grid import Axis, Grid, family_of, spaced
 from doselim.i18n import N_
 from doselim.model.document import from_document, with_values
 from doselim.model.examples import EXAMPLES, OPENING
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
+from doselim.results.grid import Grid, family_of
+from doselim.results.ranges import Range
 
 CELLS = {"equations": 61, "chain": 21, "best": 25}
 """Along each axis, by the kind of outcome, unless the user says otherwise."""
 LINE_CELLS = {"equations": 201, "chain": 41, "best": 81}
 PAPERS_PRECISION = 0.01
 """That of the paper's 10,000 runs a cell."""
-
-
-class Range(NamedTuple):
-    axis: str
-    low: float
-    high: float
-    log: bool = False
-
-    def sampled(self, scenario: Scenario, cells: int) -> Axis:
-        whole = self.axis in (known := axes_of(scenario)) and known[self.axis].whole
-        values = spaced(self.low, self.high, cells, log=self.log, whole=whole)
-        return self.axis, tuple(values.tolist())
 
 
 class Variant(NamedTuple):

@@ -9,30 +9,35 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.analysis import paper_figures
-from doselim.analysis.axes import axes_of
-from doselim.analysis.grid import PRECISION, Grid, family_of
-from doselim.analysis.paper_figures import FIGURES, Figure, Panel, Range
-from doselim.analysis.simulation import simulate
-from doselim.analysis.sweeps import cell_scenario, cost
-from doselim.backend.work import rebound_work, sweep_work, together
-from doselim.files.link import to_link
+from doselim.backend.assembly import assembled
+from doselim.backend.work import sweep_work
+from doselim.charts import time_series
+from doselim.charts.figure import Chart
+from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.i18n import N_, _
+from doselim.maps.compute import paper_figures
+from doselim.maps.compute.paper_figures import FIGURES, Figure, Panel
+from doselim.maps.compute.rebound import rebound_work
+from doselim.maps.views.rebound import rebound_charts
+from doselim.maps.views.sweep_chart import sweep_chart
 from doselim.model.errors import InputError
+from doselim.model.link import to_link
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, linear
-from doselim.views import headline, series_charts
-from doselim.views.figure import Chart
-from doselim.views.maps import sweep_chart
-from doselim.views.measures import MEASURES, axis_options, axis_title, plain
-from doselim.views.rebound_chart import rebound_charts
-from doselim.views.wording import in_context
+from doselim.results.axes import axes_of
+from doselim.results.grid import PRECISION, Grid, family_of
+from doselim.results.ranges import Range
+from doselim.results.simulation import simulate
+from doselim.results.sweeps import cell_scenario, cost
+from doselim.sentences import headline
+from doselim.sentences.setting_names import axis_options, axis_title
+from doselim.sentences.wording import in_context, plain
 from doselim.web.components import ActionButton, FormView, numbered_chips, typeset
 from doselim.web.editing import Editor
 from doselim.web.forms import Form
 from doselim.web.limits import MOST_MAP_EVENTS, affordable_ensemble
 from doselim.web.page import Page
-from doselim.web.ranges import ask_range
+from doselim.web.range_controls import ask_range
 from doselim.web.slots import Absent, ChartSlot, TextSlot, row
 from doselim.web.visit import Visit
 
@@ -89,8 +94,8 @@ def _ask(form: Form, visit: Visit) -> Question:
     form.group, panels = "maps-outcome", figure.panels
     if len(panels) == 1:
         outcomes = [
-            {"value": name, "label": plain(measure.title), "group": _(_FAMILIES[family_of(name)])}
-            for name, measure in MEASURES.items()
+            {"value": name, "label": plain(styled.title), "group": _(_FAMILIES[family_of(name)])}
+            for name, styled in OUTCOME_STYLES.items()
         ]
         panels = (Panel(form.choice("outcome", _("Show"), outcomes, panels[0].outcome)),)
     usual_cells = paper_figures.CELLS if len(ranges) > 1 else paper_figures.LINE_CELLS
@@ -168,7 +173,9 @@ def _panel(index: int, visit: Visit) -> Chart:
     labels = [_(variant.label) for variant in question.panels[index].variants]
     if len(grids) == 1:
         return sweep_chart([visit.result(sweep_work(grids[0]), drafts=True)], labels)
-    return sweep_chart(visit.result(together([sweep_work(grid) for grid in grids])), labels)
+    return sweep_chart(
+        visit.result(assembled("lines", [sweep_work(grid) for grid in grids])), labels
+    )
 
 
 def _command(question: Question, grid: Grid) -> str:
@@ -220,7 +227,7 @@ def _picked_story(visit: Visit) -> list[Component]:
 
 def _picked_series(visit: Visit) -> Chart:
     try:
-        return series_charts.new_cases(simulate(_picked_scenario(visit)))
+        return time_series.new_cases(simulate(_picked_scenario(visit)))
     except InputError:
         raise Absent from None
 

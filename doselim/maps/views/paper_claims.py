@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.equilibria import find_equilibria
-from doselim.analysis.grid import spaced
-from doselim.analysis.paper_figures import DISEASES, FIGURES, MONTHS
-from doselim.analysis.points import outcomes_at
-from doselim.analysis.simulation import simulate
-from doselim.analysis.splits import THOROUGH, best_splits
+from doselim.maps.compute.paper_figures import DISEASES, FIGURES, MONTHS
 from doselim.model.closed_forms import Floats
 from doselim.model.document import with_values
 from doselim.model.examples import example
 from doselim.model.scenario import Scenario
+from doselim.results.axes import Axes
+from doselim.results.equilibria import find_equilibria
+from doselim.results.many_scenarios import outcomes_at
+from doselim.results.ranges import spaced
+from doselim.results.simulation import simulate
+from doselim.results.splits import THOROUGH, best_splits
 
 Claim = tuple[str, str, str]
 

@@ -5,10 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from doselim.analysis.sweeps import Sweep
-from doselim.files.exports import Columns, sweep_columns
-from doselim.i18n import _
-from doselim.views.figure import (
+from doselim.charts.figure import (
     NO_HOVER,
     Chart,
     Json,
@@ -19,8 +16,8 @@ from doselim.views.figure import (
     message,
     round_up,
 )
-from doselim.views.heatmap import heatmap
-from doselim.views.map_parts import (
+from doselim.charts.heatmap import heatmap
+from doselim.charts.map_parts import (
     LOWEST_SHOWN,
     grid_axes,
     here,
@@ -28,14 +25,17 @@ from doselim.views.map_parts import (
     number_format,
     sweep_caption,
 )
-from doselim.views.measures import MEASURES, plain
-from doselim.views.palette import COLOURS, SERIES, tint
-from doselim.views.wording import in_context
+from doselim.charts.outcome_styles import OUTCOME_STYLES
+from doselim.charts.palette import COLOURS, SERIES, tint
+from doselim.i18n import _
+from doselim.results.columns import Columns, sweep_columns
+from doselim.results.sweeps import Sweep
+from doselim.sentences.wording import in_context, plain
 
 
 def sweep_chart(sweeps: Sequence[Sweep], labels: Sequence[str] = ("",)) -> Chart:
     first = sweeps[0]
-    title = MEASURES[first.grid.outcome].title
+    title = OUTCOME_STYLES[first.grid.outcome].title
     if len(first.grid.axes) == 1:
         return replace(_lines(sweeps, labels), title=title)
     return replace(
@@ -44,29 +44,29 @@ def sweep_chart(sweeps: Sequence[Sweep], labels: Sequence[str] = ("",)) -> Chart
 
 
 def _lines(sweeps: Sequence[Sweep], labels: Sequence[str]) -> Chart:
-    grid, measure = sweeps[0].grid, MEASURES[sweeps[0].grid.outcome]
+    grid, styled = sweeps[0].grid, OUTCOME_STYLES[sweeps[0].grid.outcome]
     x, traces = np.array(grid.axes[0][1]), []
     for sweep, label, colour, dash in zip(sweeps, labels, SERIES, ("solid", "dash"), strict=False):
-        y = 10 ** logarithms(sweep.values) if measure.log else sweep.values
+        y = 10 ** logarithms(sweep.values) if styled.log else sweep.values
         if grid.outcome == "extinction_probability":
             traces.append(band(x, *sweep.intervals, _("95% interval"), tint(colour, 0.2)))
-        number = measure.tooltip_format
+        number = styled.tooltip_format
         traces.append(
-            line(x, y, label or plain(measure.title), colour, stroke={"dash": dash}, number=number)
+            line(x, y, label or plain(styled.title), colour, stroke={"dash": dash}, number=number)
         )
     values = np.concatenate([sweep.values for sweep in sweeps])
-    values = values[np.isfinite(values) & ((values > 0) | (not measure.log))]
+    values = values[np.isfinite(values) & ((values > 0) | (not styled.log))]
     low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
-    title = plain(measure.title)
-    if measure.log:
+    title = plain(styled.title)
+    if styled.log:
         y_axis = log_axis(title, max(low, LOWEST_SHOWN) / 2, max(high, LOWEST_SHOWN) * 2)
     else:
-        top = 1.02 if measure.share else round_up(high * 1.05)
+        top = 1.02 if styled.share else round_up(high * 1.05)
         y_axis = axis(
             title,
             min(low * 1.05, -0.015 * top),
             top,
-            **({"tickformat": ".0%"} if measure.share else {}),
+            **({"tickformat": ".0%"} if styled.share else {}),
         )
     (x_axis,), (at,) = grid_axes(grid), here(grid)
     hover_title = {"text": f"%{{x:{number_format(grid.placer.settings[0])}}}"}
@@ -79,13 +79,13 @@ def _lines(sweeps: Sequence[Sweep], labels: Sequence[str]) -> Chart:
         ends = np.array(y_axis["range"])
         upright = line(
             np.full(2, at),
-            10**ends if measure.log else ends,
+            10**ends if styled.log else ends,
             _("You are here"),
             COLOURS["baseline"],
             stroke={"dash": "dot", "width": 1.5},
         )
         traces.append(upright | NO_HOVER)
-    layout["annotations"] = [] if len(values) else [message(_(measure.blank))]
+    layout["annotations"] = [] if len(values) else [message(_(styled.blank))]
 
     def columns() -> Columns:
         tables = [sweep_columns(sweep) for sweep in sweeps]

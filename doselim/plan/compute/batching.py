@@ -6,14 +6,14 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.outcomes import Solved
-from doselim.analysis.points import outcomes_at
-from doselim.engine.integrator import STEPS
-from doselim.engine.trajectories import too_many_steps
+from doselim.engine.equations.integrator import STEPS
+from doselim.engine.equations.trajectories import too_many_steps
 from doselim.engine.workers import Effort
 from doselim.model.closed_forms import Floats
 from doselim.model.scenario import Scenario
+from doselim.results.axes import Axes
+from doselim.results.many_scenarios import outcomes_at
+from doselim.results.outcomes import Solved
 
 _STEPS_A_CALL, _MOST_POINTS_A_CALL = 50_000, 256
 

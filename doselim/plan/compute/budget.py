@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from doselim.analysis.amounts import countable
-from doselim.analysis.axes import DERIVED_AXES, Axes, doses_of, with_doses
-from doselim.analysis.lazy import cached_property
-from doselim.analysis.simulation import Simulation, or_null, simulate
-from doselim.analysis.slices import outcomes_in_slices
-from doselim.analysis.splits import THOROUGH, best_splits
-from doselim.engine.trajectories import too_many_steps
+from doselim.engine.equations.trajectories import too_many_steps
 from doselim.engine.workers import Arrays, Effort
 from doselim.formatting import count
 from doselim.i18n import N_, _
+from doselim.lazy import cached_property
 from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.model.settings import Setting, linear
 from doselim.model.supply import MOST_DOSES
+from doselim.plan.compute.amounts import countable
+from doselim.plan.compute.batching import outcomes_in_slices
+from doselim.results.axes import DERIVED_AXES, Axes, doses_of, with_doses
+from doselim.results.simulation import Simulation, or_null, simulate
+from doselim.results.splits import THOROUGH, best_splits
 
 MARGIN = Setting(
     N_("Safety margin"),

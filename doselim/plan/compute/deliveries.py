@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.simulation import Simulation, or_null, simulate
-from doselim.analysis.slices import outcomes_in_slices
 from doselim.engine.workers import Arrays, Effort
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES, Continuous, Fixed, Reactive, Stocked, Stockpile
+from doselim.plan.compute.batching import outcomes_in_slices
+from doselim.results.axes import Axes
+from doselim.results.simulation import Simulation, or_null, simulate
 
 DELAY_WEEKS = np.arange(13.0)
 ORDER_SETTINGS = "shipments", "threshold", "interval_days", "min_gap_days", "delay_days"

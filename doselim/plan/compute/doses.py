@@ -10,8 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from doselim.analysis.amounts import Amounts, checked_product
-from doselim.engine.trajectories import too_many_steps
+from doselim.engine.equations.trajectories import too_many_steps
 from doselim.engine.workers import Arrays, Effort
 from doselim.i18n import N_, _
 from doselim.model.closed_forms import Floats
@@ -19,6 +18,7 @@ from doselim.model.errors import InputError
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, linear
 from doselim.model.supply import MOST_DOSES
+from doselim.plan.compute.amounts import Amounts, checked_product
 
 TARGET = Setting(N_("At least"), "", valid=(0, 1), slider=linear(0.01, 0.99, 0.01), share=True)
 EVERY_SCALE = np.append(0, np.geomspace(0.1, MOST_DOSES, 261))

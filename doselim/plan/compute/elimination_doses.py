@@ -10,16 +10,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from doselim.analysis.amounts import Amounts
-from doselim.analysis.doses import EVERY_SCALE, Goal
-from doselim.analysis.ensemble import methods, wilson_interval
-from doselim.analysis.outcomes import Solved
-from doselim.engine.batches import BATCHES
-from doselim.engine.lanes import LANES
-from doselim.engine.trajectories import too_many_steps
+from doselim.engine.chain.batches import BATCHES
+from doselim.engine.chain.lanes import LANES
+from doselim.engine.equations.trajectories import too_many_steps
 from doselim.engine.workers import Arrays, Effort
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES
+from doselim.plan.compute.amounts import Amounts
+from doselim.plan.compute.doses import EVERY_SCALE, Goal
+from doselim.results.ensemble import methods, wilson_interval
+from doselim.results.outcomes import Solved
 
 _FIRST_RUNS, _LARGEST_BATCH = 2 * LANES, 4096
 _EARLY_RISK = 0.001

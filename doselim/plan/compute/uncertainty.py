@@ -6,11 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from doselim.analysis.axes import Axes
-from doselim.analysis.outcomes import OUTCOMES
-from doselim.analysis.points import solved_groups
-from doselim.analysis.simulation import or_null
-from doselim.analysis.slices import slices
 from doselim.engine.workers import Arrays, Effort
 from doselim.i18n import _
 from doselim.model.closed_forms import Floats
@@ -19,6 +14,11 @@ from doselim.model.flows import STOCKS
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting
+from doselim.plan.compute.batching import slices
+from doselim.results.axes import Axes
+from doselim.results.many_scenarios import solved_groups
+from doselim.results.outcomes import OUTCOMES
+from doselim.results.simulation import or_null
 
 Ranges = Mapping[str, tuple[float, float]]
 

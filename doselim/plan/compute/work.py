@@ -5,14 +5,14 @@ from dataclasses import astuple
 from functools import partial
 from typing import Any
 
-from doselim.analysis.budget import BestSplit, plan_budget
-from doselim.analysis.deliveries import DeliveryComparison, ship, ways_to_ship
-from doselim.analysis.doses import DoseSearch, Goal, search_doses
-from doselim.analysis.elimination_doses import search_elimination_doses
-from doselim.analysis.uncertainty import Ranges, Uncertainty, sample_uncertainty
 from doselim.backend.work import Work, key_for
 from doselim.engine.workers import Arrays
 from doselim.model.scenario import Scenario
+from doselim.plan.compute.budget import BestSplit, plan_budget
+from doselim.plan.compute.deliveries import DeliveryComparison, ship, ways_to_ship
+from doselim.plan.compute.doses import DoseSearch, Goal, search_doses
+from doselim.plan.compute.elimination_doses import search_elimination_doses
+from doselim.plan.compute.uncertainty import Ranges, Uncertainty, sample_uncertainty
 
 
 def doses_work(scenario: Scenario, goal: Goal) -> Work[DoseSearch]:

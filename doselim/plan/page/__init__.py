@@ -6,15 +6,15 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from doselim.files.link import to_link
+from doselim.charts.figure import Chart, Table
 from doselim.i18n import N_, _
 from doselim.model.errors import InputError
-from doselim.views.answer import Answer
-from doselim.views.figure import Chart, Table
+from doselim.model.link import to_link
+from doselim.plan.page.questions import MOST_RANGES, TOPICS, Question, ask
+from doselim.plan.views.answer import Answer
 from doselim.web.components import ActionButton, DownloadButton, FormView, aria, tile
 from doselim.web.editing import Editor, scenario_at
 from doselim.web.page import Page
-from doselim.web.pages.plan.questions import MOST_RANGES, TOPICS, Question, ask
 from doselim.web.slots import Absent, ChartSlot, TableSlot, TextSlot, row
 from doselim.web.visit import Visit
 

@@ -4,13 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from doselim.analysis.amounts import DOSES, countable
-from doselim.analysis.axes import DERIVED_AXES, doses_of, position
-from doselim.analysis.budget import MARGIN, USUAL_MARGIN, checked_budget
-from doselim.analysis.deliveries import usual_orders
-from doselim.analysis.doses import TARGET, Goal
-from doselim.analysis.uncertainty import usual_range, usual_ranges, variable_settings
-from doselim.backend.planning import budget_work, deliveries_work, doses_work, uncertainty_work
 from doselim.backend.work import Result, Work
 from doselim.i18n import N_, _
 from doselim.model.errors import InputError
@@ -18,15 +11,22 @@ from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, logarithmic
 from doselim.model.supply import MOST_DOSES, Reactive
-from doselim.views.answer import Answer
-from doselim.views.measures import axis_options, axis_title, plain
-from doselim.views.plan_budget import budget_answer
-from doselim.views.plan_deliveries import deliveries_answer
-from doselim.views.plan_doses import doses_answer
-from doselim.views.plan_uncertainty import uncertainty_answer
+from doselim.plan.compute.amounts import DOSES, countable
+from doselim.plan.compute.budget import MARGIN, USUAL_MARGIN, checked_budget
+from doselim.plan.compute.deliveries import usual_orders
+from doselim.plan.compute.doses import TARGET, Goal
+from doselim.plan.compute.uncertainty import usual_range, usual_ranges, variable_settings
+from doselim.plan.compute.work import budget_work, deliveries_work, doses_work, uncertainty_work
+from doselim.plan.views.answer import Answer
+from doselim.plan.views.budget import budget_answer
+from doselim.plan.views.deliveries import deliveries_answer
+from doselim.plan.views.doses import doses_answer
+from doselim.plan.views.uncertainty import uncertainty_answer
+from doselim.results.axes import DERIVED_AXES, doses_of, position
+from doselim.sentences.setting_names import axis_options, axis_title
+from doselim.sentences.wording import plain
 from doselim.web.forms import Form
-from doselim.web.limits import affordable_ensemble
-from doselim.web.pages.plan.limits import limited
+from doselim.web.limits import MOST_SECONDS_A_SEARCH, affordable_ensemble
 from doselim.web.visit import Visit
 
 MOST_RANGES = 10
@@ -52,7 +52,11 @@ class Question:
 
 
 def _told(work: Work[Result], tell: Callable[[Result], Answer]) -> Work[Answer]:
-    return limited(Work(work.key, work.compute, lambda arrays: tell(work.restore(arrays))))
+    problem = _(
+        "This takes too long to answer here. Shorten the period, use fewer shipments or random "
+        "runs, or ask it in Python."
+    )
+    return work.then(tell).limited(MOST_SECONDS_A_SEARCH, problem)
 
 
 def _product(form: Form, scenario: Scenario) -> str:

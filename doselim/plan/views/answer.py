@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from doselim.charts.figure import NO_HOVER, Chart, Json, Table, array, axis
+from doselim.charts.palette import COLOURS
 from doselim.model.scenario import Scenario
-from doselim.views.figure import NO_HOVER, Chart, Json, Table, array, axis
-from doselim.views.key_figures import KeyFigure
-from doselim.views.palette import COLOURS
+from doselim.sentences.key_figures import KeyFigure
 
 
 class Offer(NamedTuple):

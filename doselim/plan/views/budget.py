@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 
-from doselim.analysis.axes import doses_of, with_doses
-from doselim.analysis.budget import ALMOST_NOTHING, SHARES, BestSplit
-from doselim.analysis.simulation import simulate
+from doselim.charts.figure import NO_HOVER, Chart, axis, line
+from doselim.charts.palette import COLOURS
 from doselim.formatting import count, exact, exact_percent, fixed, percent, significant
 from doselim.i18n import N_, _
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES
-from doselim.views.answer import Answer, Offer, dot, share_axis
-from doselim.views.figure import NO_HOVER, Chart, axis, line
-from doselim.views.headline import NEGLIGIBLE_SHARE
-from doselim.views.key_figures import KeyFigure
-from doselim.views.palette import COLOURS
-from doselim.views.plan_doses import doses_phrase, supply_note
-from doselim.views.wording import period, sentences
+from doselim.plan.compute.budget import ALMOST_NOTHING, SHARES, BestSplit
+from doselim.plan.views.answer import Answer, Offer, dot, share_axis
+from doselim.plan.views.doses import doses_phrase, supply_note
+from doselim.results.axes import doses_of, with_doses
+from doselim.results.simulation import simulate
+from doselim.sentences.headline import NEGLIGIBLE_SHARE
+from doselim.sentences.key_figures import KeyFigure
+from doselim.sentences.wording import period, sentences
 
 _COVER = N_("Doses to cover that loss cost {cost} more.")
 _A_SLIVER = 0.001

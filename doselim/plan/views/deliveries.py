@@ -2,14 +2,7 @@
 
 import numpy as np
 
-from doselim.analysis.deliveries import DELAY_WEEKS, ORDER_SETTINGS, DeliveryComparison
-from doselim.formatting import count
-from doselim.i18n import N_, _
-from doselim.model.closed_forms import Floats
-from doselim.views.answer import Answer, Offer
-from doselim.views.assumptions import assumptions
-from doselim.views.comparison import signed
-from doselim.views.figure import (
+from doselim.charts.figure import (
     Chart,
     Table,
     amount_axis,
@@ -20,11 +13,16 @@ from doselim.views.figure import (
     line,
     round_up,
 )
-from doselim.views.headline import NEGLIGIBLE_SHARE
-from doselim.views.overlay import style_of
-from doselim.views.palette import COLOURS
-from doselim.views.plan_doses import doses_phrase
-from doselim.views.wording import period, sentences
+from doselim.charts.palette import COLOURS, style_of
+from doselim.formatting import count
+from doselim.i18n import N_, _
+from doselim.model.closed_forms import Floats
+from doselim.plan.compute.deliveries import DELAY_WEEKS, ORDER_SETTINGS, DeliveryComparison
+from doselim.plan.views.answer import Answer, Offer
+from doselim.plan.views.doses import doses_phrase
+from doselim.sentences.assumptions import assumptions
+from doselim.sentences.headline import NEGLIGIBLE_SHARE
+from doselim.sentences.wording import period, sentences, signed
 
 _WAYS = {
     "stockpile": (N_("All up front"), N_("Sending {doses} up front gives the fewest cases.")),
@@ -40,6 +38,12 @@ _WAYS = {
         N_("Steady supply"),
         N_("Sending {doses} as a steady supply gives the fewest cases."),
     ),
+}
+_DELAYS = {
+    "delay_weeks": N_("Weeks of delay"),
+    "shipments": N_("Shipments made"),
+    "extra_cases": N_("Extra cases"),
+    "extra_deaths": N_("Extra deaths"),
 }
 _COLUMNS = {
     "cases": N_("Cases"),
@@ -138,7 +142,8 @@ def _courses(comparison: DeliveryComparison) -> Chart:
         baseline=count(float(comparison.found["baseline_cases"])),
     )
     title = _("New cases a day, by way of shipping")
-    return Chart(*flowing_legend(traces, layout), caption, lambda: columns, title, start)
+    names = {kind: words[0] for kind, words in _WAYS.items()}
+    return Chart(*flowing_legend(traces, layout), caption, lambda: columns, title, start, names)
 
 
 def _delays(comparison: DeliveryComparison) -> Chart:
@@ -182,8 +187,6 @@ def _delays(comparison: DeliveryComparison) -> Chart:
         "extra_cases": cases,
         "extra_deaths": deaths,
     }
-    return Chart([bars], layout, caption, lambda: columns, _("What a late order costs"))
-
-
-def way_names() -> dict[str, str]:
-    return {kind: _(words[0]) for kind, words in _WAYS.items()}
+    return Chart(
+        [bars], layout, caption, lambda: columns, _("What a late order costs"), None, _DELAYS
+    )

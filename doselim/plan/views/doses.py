@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from doselim.analysis.doses import DoseSearch
-from doselim.analysis.ensemble import wilson_interval
-from doselim.files.exports import Columns
+from doselim.charts.figure import NO_HOVER, Chart, Json, axis, band, line, round_up
+from doselim.charts.palette import COLOURS, tint
 from doselim.formatting import count, exact_percent, percent
 from doselim.i18n import N_, _, ngettext
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES, Stocked, Stockpile
-from doselim.views.answer import Answer, Offer, dot, share_axis
-from doselim.views.figure import NO_HOVER, Chart, Json, axis, band, line, round_up
-from doselim.views.palette import COLOURS, tint
-from doselim.views.wording import HYBRID_NOTE, interval, period, plural_count, sentences
+from doselim.plan.compute.doses import DoseSearch
+from doselim.plan.views.answer import Answer, Offer, dot, share_axis
+from doselim.results.columns import Columns
+from doselim.results.ensemble import wilson_interval
+from doselim.sentences.wording import HYBRID_NOTE, interval, period, plural_count, sentences
 
 DOSE_AXES = {"vaccine": N_("Vaccine doses"), "treatment": N_("Treatment doses")}
 _PATTERN_NOTE = N_("The doses follow the scenario's pattern of supply.")
@@ -148,4 +148,4 @@ def _chart(search: DoseSearch) -> Chart:
         "yaxis": share_axis(name, np.nanmin(y[shown])),
     }
     data: Columns = columns
-    return Chart(traces, layout, caption, lambda: data, title)
+    return Chart(traces, layout, caption, lambda: data, title, headings={"doses": N_("Doses")})

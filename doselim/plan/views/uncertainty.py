@@ -4,14 +4,7 @@ import math
 
 import numpy as np
 
-from doselim.analysis.uncertainty import QUANTILES, Uncertainty
-from doselim.files.exports import Columns
-from doselim.formatting import count, percent
-from doselim.i18n import _
-from doselim.model.flows import STOCKS
-from doselim.model.supply import Continuous, Stocked
-from doselim.views.answer import Answer, Offer
-from doselim.views.figure import (
+from doselim.charts.figure import (
     Chart,
     Json,
     amount_axis,
@@ -22,13 +15,25 @@ from doselim.views.figure import (
     line,
     stacked,
 )
-from doselim.views.key_figures import KeyFigure
-from doselim.views.measures import plain, setting_name
-from doselim.views.palette import COLOURS, SERIES, tint
-from doselim.views.plan_doses import DOSE_AXES
-from doselim.views.wording import period, sentences
+from doselim.charts.palette import COLOURS, SERIES, tint
+from doselim.formatting import count, percent
+from doselim.i18n import N_, _
+from doselim.model.flows import STOCKS
+from doselim.model.supply import Continuous, Stocked
+from doselim.plan.compute.uncertainty import QUANTILES, Uncertainty
+from doselim.plan.views.answer import Answer, Offer
+from doselim.plan.views.doses import DOSE_AXES
+from doselim.results.columns import Columns
+from doselim.sentences.key_figures import KeyFigure
+from doselim.sentences.setting_names import setting_name
+from doselim.sentences.wording import period, plain, sentences
 
 UNCERTAIN = SERIES[-1]
+_RANKING = {
+    "setting": N_("Setting"),
+    "first_order": N_("Effect alone"),
+    "total_order": N_("Effect with other settings"),
+}
 _CLEAR_LEAD = 0.05
 """Between two Sobol indices. A smaller gap may be the sampling's error."""
 
@@ -224,4 +229,12 @@ def _ranking_chart(result: Uncertainty) -> Chart:
         caption = _("Estimated Sobol indices of the share averted. The largest is {share}.")
     caption = caption.format(share=percent(min(total[0], 1)))
     columns = {"setting": paths, "first_order": first, "total_order": total}
-    return Chart(traces, layout, caption, lambda: columns, _("Which settings matter most"))
+    return Chart(
+        traces,
+        layout,
+        caption,
+        lambda: columns,
+        _("Which settings matter most"),
+        headings=_RANKING,
+        shares=_RANKING,
+    )

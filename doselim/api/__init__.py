@@ -1,1 +1,0 @@
-"""The public calls. Each takes a `Scenario`, or whatever `load_scenario` takes."""

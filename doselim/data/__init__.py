@@ -1,0 +1,1 @@
+"""Data: a user's own deliveries and cases."""

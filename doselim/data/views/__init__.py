@@ -1,0 +1,1 @@
+"""Charts and sentences: pure functions of results."""

@@ -1,0 +1,1 @@
+"""Random runs: the exact Markov chain, and the hybrid method."""

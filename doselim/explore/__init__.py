@@ -1,0 +1,1 @@
+"""Explore: what happens with these doses?"""

@@ -1,0 +1,1 @@
+"""Computation. It imports no view."""

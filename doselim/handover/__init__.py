@@ -1,0 +1,1 @@
+"""What leaves doselim: the brief, the workbook and the model for other tools."""

@@ -1,0 +1,1 @@
+"""Learn: how the model works, and the lessons."""

@@ -1,0 +1,1 @@
+"""Long run: where does it settle, and can it tip?"""

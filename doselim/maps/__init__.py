@@ -1,0 +1,1 @@
+"""Maps: what happens across many choices?"""

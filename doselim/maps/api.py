@@ -1,0 +1,23 @@
+"""The public call that sweeps."""
+
+from collections.abc import Iterable
+
+from doselim.backend.work import sweep_work
+from doselim.model.document import ScenarioSource, load_scenario
+from doselim.results.grid import Grid
+from doselim.results.sweeps import Sweep
+
+
+def sweep(
+    scenario: ScenarioSource,
+    x: tuple[str, Iterable[float]],
+    y: tuple[str, Iterable[float]] | None = None,
+    outcome: str = "case_reduction",
+    precision: float | None = None,
+) -> Sweep:
+    """One outcome at every combination of values of one or two axes.
+
+    With a `precision`, each cell gets the random runs that its chance of extinction needs.
+    """
+    grid = Grid.checked(load_scenario(scenario), [x] if y is None else [x, y], outcome, precision)
+    return sweep_work(grid).result()

@@ -1,0 +1,1 @@
+"""Results and settings in words, for every page and the brief."""

@@ -1,0 +1,44 @@
+"""How settings and axes are named away from the panel."""
+
+from doselim.i18n import N_, _
+from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
+from doselim.model.scenario import Scenario
+from doselim.model.settings import Setting
+from doselim.results.axes import DERIVED_AXES, axes_of
+from doselim.sentences.wording import in_context, plain
+
+_GROUPS = {
+    **PRODUCTS,
+    "disease": N_("Disease"),
+    **dict.fromkeys(("population", "start"), N_("Population and start")),
+    **dict.fromkeys(("horizon_days", "ensemble"), N_("Period and runs")),
+    **dict.fromkeys(DERIVED_AXES, N_("Doses and money")),
+}
+
+
+def setting_name(path: str, setting: Setting) -> str:
+    """A name that stands alone, away from the setting's place in the panel."""
+    section, _dot, name = path.rpartition(".")
+    context = PRODUCTS.get(path.partition(".")[0], "")
+    if section in DOSE_FUNCTIONS and name != "max":
+        context = DOSE_FUNCTIONS[section]
+    label = in_context(_(context), _(setting.label))
+    return f"{label} ({setting.symbol})" if path == "disease.r0" else label
+
+
+def axis_title(path: str, setting: Setting) -> str:
+    name = setting_name(path, setting)
+    return f"{name} ({_(setting.unit)})" if setting.unit else name
+
+
+def axis_options(scenario: Scenario, *, derived: bool = True) -> list[dict[str, str]]:
+    """For a list to choose from."""
+    return [
+        {
+            "value": path,
+            "label": plain(setting_name(path, setting)),
+            "group": _(_GROUPS[path.partition(".")[0]]),
+        }
+        for path, setting in axes_of(scenario).items()
+        if not path.startswith("ensemble") and (derived or path not in DERIVED_AXES)
+    ]
