@@ -5,12 +5,12 @@ The names below are the public API. Everything else in the package is private.
 
 from doselim.data.api import fit, read_cases, read_deliveries
 from doselim.explore.api import simulate, simulate_ensemble
+from doselim.long_run.api import find_equilibria
+from doselim.maps.api import sweep
 from doselim.model.document import load_scenario
 from doselim.model.errors import InputError
 from doselim.model.scenario import Scenario
 from doselim.plan.api import best_split, compare_deliveries, doses_needed, uncertainty
-from doselim.results.equilibria import find_equilibria
-from doselim.results.sweeps import sweep
 
 __all__ = [
     "InputError",

@@ -17,7 +17,7 @@ from doselim import load_scenario
 
 ROOT = Path(__file__).parent.parent
 DOSELIM = (sys.executable, "-m", "doselim")
-PATIENCE = 300
+PATIENCE = float(os.environ.get("PATIENCE", "300"))
 """In seconds. Only a hang reaches it, however slow the machine."""
 
 

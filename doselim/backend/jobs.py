@@ -4,8 +4,6 @@ import threading
 import time
 from collections.abc import Hashable
 from concurrent.futures import Future, wait
-from contextvars import copy_context
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +13,7 @@ from doselim.backend.fair_queue import FairQueue, Turn
 from doselim.backend.work import Cancelled, Work
 from doselim.engine.interruption import checked_by
 from doselim.engine.workers import Arrays, Effort, Workers, shared_workers
-from doselim.i18n import _
+from doselim.i18n import _, language, speaking
 from doselim.model.errors import InputError
 
 PATIENCE_SECONDS = 5.0
@@ -95,9 +93,9 @@ class Jobs:
             if work.key not in self._jobs:
                 self._admit(waiter)
                 job = self._jobs[work.key] = Job(self._queue.join(waiter.visitor))
-                # In the visitor's context, so that a refusal is in their language.
-                run = partial(copy_context().run, self._run, work, job)
-                threading.Thread(target=run, daemon=True).start()
+                threading.Thread(
+                    target=self._run, args=(work, job, language()), daemon=True
+                ).start()
             return self._jobs[work.key]
 
     def leave(self, *waiters: Waiter) -> None:
@@ -122,7 +120,7 @@ class Jobs:
         for key in self._jobs.keys() - {key for key, _asked in self._waiters.values()}:
             self._queue.withdraw(self._jobs.pop(key).turn)
 
-    def _run(self, work: Work[Any], job: Job) -> None:
+    def _run(self, work: Work[Any], job: Job, visitors_language: str) -> None:
         def watch(progress: float) -> None:
             job.report(progress)
             with self._lock:
@@ -132,7 +130,7 @@ class Jobs:
 
         try:
             effort = Effort(self._workers, watch, job.publish)
-            with checked_by(lambda _seconds: watch(0)):
+            with speaking(visitors_language), checked_by(lambda _seconds: watch(0)):
                 job.future.set_result(work.arrays(self._cache, effort))
         except Exception as error:
             job.future.set_exception(error)

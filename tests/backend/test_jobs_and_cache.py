@@ -10,10 +10,12 @@ import pytest
 
 from doselim import InputError, simulate
 from doselim.backend import cache as cache_module
+from doselim.backend.assembly import unsaved
 from doselim.backend.cache import ResultCache
 from doselim.backend.fair_queue import FairQueue
 from doselim.backend.jobs import MOST_JOBS_A_VISITOR, Jobs, Waiter
 from doselim.backend.work import Cancelled, Work, ensemble_work
+from doselim.engine.interruption import checkpoint, time_limit
 from doselim.engine.workers import Workers
 from tests.support import OPENING, PATIENCE
 
@@ -192,3 +194,13 @@ def test_a_slice_that_would_run_for_ever_neither_blocks_others_nor_outlives_its_
     ).result_within(PATIENCE)
     jobs.cancel_all()
     assert stopped.wait(PATIENCE)
+
+
+def test_a_job_outlives_the_time_limit_of_the_reply_that_started_it():
+    def compute(_cache, _effort):
+        checkpoint(seconds_elsewhere=1000)
+        return "finished"
+
+    with time_limit(500, "The reply took too long."):
+        job = Jobs(ResultCache()).follow(Waiter("tab", "feed"), unsaved("long", compute))
+    assert job.result_within(PATIENCE) == {"whole": "finished"}
