@@ -77,7 +77,7 @@
   }
 
   doselim.NumberControl = function (props) {
-    const { path, label, symbol, unit, help } = props;
+    const { path, label, symbol, help } = props;
     const setting = useSetting(path);
     const box = useDraft(path, setting, true);
     const [moved, setMoved] = React.useState(null);
@@ -87,6 +87,7 @@
     }, [editing]);
     if (!control) return null;
 
+    const unit = control.unit ?? props.unit;
     const title = [label, " ", h("i", { className: "symbol" }, typeset(symbol))];
     const field = h("input", { type: "text", id: path, className: "box", ...box, ...described(props, error) });
     if (!props.stops) return frame(props, setting, { label: title, field, help });
@@ -110,7 +111,7 @@
     return frame(props, setting, {
       label: title,
       field,
-      below: h("div", { className: "slider-row" }, slider, h("span", { className: "unit" }, control.value === null ? "" : unit)),
+      below: h("div", { className: "slider-row" }, slider, h("span", { className: control.unit ? "unit date" : "unit" }, control.value === null ? "" : unit)),
       help,
     });
   };
@@ -172,6 +173,63 @@
       field: h("select", { id: path, value, onChange, ...described(props, setting.error) }, optionList(options)),
       help: options.find((option) => option.value === value)?.help,
     });
+  };
+
+  // A control that an edit is about to bring is waited for.
+  doselim.showSetting = (path, tries = 120) => {
+    const control = document.getElementById(path);
+    if (!control) return tries && setTimeout(doselim.showSetting, 25, path, tries - 1);
+    control.closest("details")?.setAttribute("open", "");
+    control.scrollIntoView({ block: "center" });
+    control.focus();
+  };
+
+  doselim.SettingLink = ({ path, children }) =>
+    h("button", { type: "button", className: "link", onClick: () => doselim.showSetting(path) }, children);
+
+  doselim.AddButton = function ({ path, first, repeats, help, children }) {
+    const { control, error } = useSetting(path);
+    if (!control || (control.count && !repeats)) return null;
+    const onClick = () => {
+      doselim.edit({ action: "add", path });
+      doselim.showSetting(first.replace("{}", control.count));
+    };
+    return h(
+      "div",
+      { className: "control", "data-path": path },
+      h("button", { type: "button", id: path, className: "add", onClick }, children),
+      error && h("p", { className: "error", role: "alert" }, error),
+      help && h("p", { className: "help" }, help),
+    );
+  };
+
+  const numbered = (text, i) => text.replace("{}", i + 1);
+
+  doselim.fieldsOfItem = (fields, i) =>
+    fields.map((one) => ({ ...one, path: one.path.replace("{}", i), name: numbered(one.name, i), resetLabel: numbered(one.resetLabel, i) }));
+
+  doselim.Addition = function ({ path, title, removeLabel, removeName, fields, children }) {
+    const count = doselim.useState((state) => state.controls[path]?.count ?? 0);
+    const remove = (i) => {
+      // The items after it move up, and their errors would stay behind.
+      const errors = Object.entries(doselim.state.errors).filter(([at]) => !at.startsWith(path));
+      doselim.update({ errors: Object.fromEntries(errors) });
+      doselim.edit({ action: "remove", path: fields ? `${path}.${i}` : path });
+      doselim.showSetting(path);
+    };
+    return Array.from({ length: count }, (_, i) =>
+      h(
+        "div",
+        { key: i, className: "addition", role: "group", "aria-label": numbered(title, i) },
+        h(
+          "div",
+          { className: "control-row" },
+          h("h3", null, numbered(title, i)),
+          h("button", { type: "button", className: "link", "aria-label": numbered(removeName, i), onClick: () => remove(i) }, removeLabel),
+        ),
+        fields ? doselim.fieldsOfItem(fields, i).map((props) => h(doselim.NumberControl, { key: props.path, ...props })) : children,
+      ),
+    );
   };
 
   doselim.FormView = function ({ group, className }) {

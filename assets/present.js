@@ -20,10 +20,14 @@
     h("button", { type: "button", id: "present", onClick: () => present(last) }, children);
 
   // The stage borrows its sliders from the panel, so that each is declared once.
-  function slidersIn(node) {
-    if (Array.isArray(node)) return node.flatMap(slidersIn);
+  function slidersIn(node, controls) {
+    if (Array.isArray(node)) return node.flatMap((one) => slidersIn(one, controls));
+    if (node?.props?.fields) {
+      const { fields, path } = node.props;
+      return Array.from({ length: controls[path]?.count ?? 0 }, (_, i) => doselim.fieldsOfItem(fields, i)).flat();
+    }
     if (node?.type === doselim.NumberControl) return [node.props];
-    return node?.props ? slidersIn(node.props.children) : [];
+    return node?.props ? slidersIn(node.props.children, controls) : [];
   }
 
   function Chooser({ sliders, chosen, words }) {
@@ -62,7 +66,7 @@
         requestAnimationFrame(() => document.getElementById("present")?.focus());
       };
     }, []);
-    const sliders = React.useMemo(() => slidersIn(panel), []).filter(({ path }) => path in controls);
+    const sliders = slidersIn(panel, controls).filter(({ path }) => path in controls);
     const firstOf = (paths) => paths.find((path) => path in controls);
     const paths = asked === USUAL ? usual.map(firstOf) : asked.split(",");
     const shown = sliders.filter(({ path }) => paths.includes(path));

@@ -4,6 +4,8 @@ from contextlib import suppress
 
 from doselim import InputError, load_scenario
 from doselim.model.document import with_values
+from doselim.model.products import PROTECTIONS
+from doselim.model.response import EFFECT_KINDS
 from doselim.model.start import START_KINDS
 from doselim.model.supply import SUPPLY_KINDS
 from tests.support import schedule
@@ -15,11 +17,16 @@ def corner(rng):
         kind = rng.choice(list(SUPPLY_KINDS))
         listed = schedule((0, 1e-9), (1e-9, 1), (1, 1e10), (36_525, 1))
         products[product] = listed if kind == "schedule" else {"supply": {"kind": kind}}
-    scenario = load_scenario({**products, "start": {"kind": rng.choice(list(START_KINDS))}})
+    products["treatment"] |= {"effect": {"kind": rng.choice(list(EFFECT_KINDS))}}
+    products["vaccine"] |= {"protection": rng.choice(list(PROTECTIONS))}
+    measures = [{"start_day": 1, "end_day": 30, "reduction": 0.5}] * rng.randrange(3)
+    scenario = load_scenario(
+        {**products, "measures": measures, "start": {"kind": rng.choice(list(START_KINDS))}}
+    )
     extreme = rng.choice([0.15, 0.5, 1])
     for path, setting, _value in list(scenario.settings()):
         if rng.random() < extreme:
-            value = rng.choice([*setting.valid, *[None] * setting.forever])
+            value = rng.choice([*setting.valid, *[None] * bool(setting.null)])
             with suppress(InputError):
                 scenario = with_values(scenario, {path: value})
     return scenario

@@ -1,4 +1,7 @@
-"""The paper's system (1), written out in full and solved by SciPy, with none of our code."""
+"""The paper's system (1), written out in full and solved by SciPy, with none of our code.
+
+`independent_response.py` does the same for a real response.
+"""
 
 from types import SimpleNamespace
 

@@ -4,6 +4,7 @@ import re
 
 from doselim import load_scenario
 from doselim.formatting import exact
+from doselim.model.response import EFFECT_KINDS
 from doselim.model.start import START_KINDS
 from doselim.model.supply import SUPPLY_KINDS
 
@@ -12,15 +13,20 @@ def _rows(settings):
     for path, setting, value in settings:
         low, high = (re.sub(r"e\+?(-?)0*", r"e\1", f"{x:g}") for x in setting.valid)
         high = high if float(high) == setting.valid[1] else exact(setting.valid[1])
-        valid = f"{low} to {high}" + ", whole" * setting.whole + ", or null" * setting.forever
+        valid = f"{low} to {high}" + ", whole" * setting.whole + ", or null" * bool(setting.null)
         unit = f" ({setting.unit})" * bool(setting.unit)
-        yield f"| `{path}` | {setting.symbol} | {exact(value)} | {valid} | {setting.help}{unit} |"
+        default = "null" if value is None else exact(value)
+        yield f"| `{path}` | {setting.symbol} | {default} | {valid} | {setting.help}{unit} |"
 
 
 def settings_table():
     defaults = load_scenario({}).settings()
     settings = [x for x in defaults if ".supply." not in x[0] and not x[0].startswith("start.")]
-    for section, kinds in (("supply", SUPPLY_KINDS), ("start", START_KINDS)):
+    for section, kinds in (
+        ("treatment.effect", EFFECT_KINDS),
+        ("supply", SUPPLY_KINDS),
+        ("start", START_KINDS),
+    ):
         found = {}
         for kind in kinds.values():
             found = {x[0]: x for x in kind().settings(f"{section}.")} | found

@@ -30,9 +30,17 @@ def poll(ask, finished, awaited):
     return answer
 
 
-def reference(name):
-    rows = json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+def _rows(name):
+    return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def reference(name, check=None):
+    rows = [row for row in _rows(name) if check in (None, row.get("check"))]
     return [pytest.param(row["scenario"], row["expected"], id=row["name"]) for row in rows]
+
+
+def response(name):
+    return load_scenario(next(row for row in _rows("response") if row["name"] == name)["scenario"])
 
 
 def supply(kind, **fields):
@@ -60,6 +68,7 @@ def scenario(**sections):
     return load_scenario(sections)
 
 
+CITY = response("measles in a city")
 OPENING = scenario(vaccine=stock(5000), treatment=stock(450))
 
 

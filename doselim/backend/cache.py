@@ -13,7 +13,7 @@ import diskcache
 import numba
 import numpy as np
 
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.storage import cache_folder, seal, source_digest, unseal
 
 SIZE_LIMIT_BYTES = 256 * 2**20

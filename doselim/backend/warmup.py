@@ -5,14 +5,16 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from doselim.engine.jit import compile_listeners
 from doselim.engine.workers import Effort, shared_workers
 from doselim.model.scenario import METHODS, Scenario
+from doselim.results.axes import Axes
+from doselim.results.chain_sweeps import estimates
 from doselim.results.ensemble import simulate_ensemble
 from doselim.results.equilibria import find_equilibria
-from doselim.results.grid import Grid
 from doselim.results.simulation import simulate
-from doselim.results.sweeps import sweep
 
 _ONE_DAY = Scenario().put("horizon_days", 1.0).put("ensemble.runs", 1)
 
@@ -36,6 +38,7 @@ def warm_up() -> None:
     try:
         simulate(_ONE_DAY)
         find_equilibria(_ONE_DAY)
+        estimates(Axes(_ONE_DAY, []), np.zeros((1, 0)), longest=1)
         compile_listeners.remove(compile_the_rest_meanwhile)
         for helper in helpers:
             helper.wait()
@@ -43,8 +46,6 @@ def warm_up() -> None:
         for helper in helpers:
             helper.kill()
     _warm_random_runs()
-    chances = Grid.checked(_ONE_DAY, [("coverage", [0])], "extinction_probability")
-    sweep(chances, Effort(shared_workers()))
 
 
 if __name__ == "__main__":

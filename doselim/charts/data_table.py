@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -9,7 +10,7 @@ from doselim.charts.figure import Chart, Table
 from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.formatting import count, exact_percent, significant
 from doselim.i18n import N_, _
-from doselim.model.catalogue import all_settings
+from doselim.model.catalogue import all_settings, setting_at
 from doselim.model.flows import VARIABLES
 from doselim.model.products import DOSE_FUNCTIONS
 from doselim.results.axes import DERIVED_AXES
@@ -42,8 +43,8 @@ _SHARES = {"share_of_runs", "extinction_low", "extinction_high"}
 class _Names:
     """Words for the keys that a chart's CSV file uses."""
 
-    def __init__(self, chart: Chart) -> None:
-        axes = all_settings() | DERIVED_AXES
+    def __init__(self, chart: Chart, keys: Iterable[str]) -> None:
+        axes = {x: one for x in keys if (one := setting_at(x))} | all_settings() | DERIVED_AXES
         self.shares = (
             _SHARES | {*chart.shares} | {key for key, one in OUTCOME_STYLES.items() if one.share}
         )
@@ -86,7 +87,7 @@ def _cell(value: Any, key: str, names: _Names) -> str:
 
 def data_table(chart: Chart) -> Table:
     columns = chart.columns()
-    names, records = _Names(chart), list(zip(*columns.values(), strict=True))
+    names, records = _Names(chart, columns), list(zip(*columns.values(), strict=True))
     step = math.ceil(len(records) / _MOST_ROWS) or 1
     rows = [
         [_cell(value, key, names) for key, value in zip(columns, record, strict=True)]

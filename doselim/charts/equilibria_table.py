@@ -7,7 +7,7 @@ import numpy as np
 from doselim.charts.figure import Table
 from doselim.formatting import count, significant
 from doselim.i18n import _, ngettext
-from doselim.model.flows import STATE, VARIABLES
+from doselim.model.flows import ILL, VARIABLES
 from doselim.model.scenario import DAYS_A_YEAR
 from doselim.results.columns import Columns
 from doselim.results.equilibria import Equilibrium, Regime, regime_of, swing_days
@@ -33,7 +33,7 @@ def long_run(equilibria: Sequence[Equilibrium]) -> str:
     if regime == Regime.EITHER:
         return _("More than one state is stable: where it ends depends on where it starts.")
     if regime == Regime.ENDEMIC:
-        ill = sum(one.state["I"] or 0 for one in equilibria if one.stable)
+        ill = sum(one.total(ILL) for one in equilibria if one.stable)
         sentence = _("The only stable state has the disease persisting, with {ill} ill at a time.")
         return sentence.format(ill=count(ill))
     if regime == Regime.UNSETTLED:
@@ -43,14 +43,14 @@ def long_run(equilibria: Sequence[Equilibrium]) -> str:
 
 def equilibria_table(equilibria: Sequence[Equilibrium]) -> Table:
     table = [[_("State"), *map(kind, equilibria)], [_("Stability"), *map(stability, equilibria)]]
-    for x in STATE:
+    for x in equilibria[0].state:
         amounts = (one.state[x] for one in equilibria)
         cells = [_("no limit") if amount is None else count(amount) for amount in amounts]
         table.append([f"{_(VARIABLES[x])} ({x})", *cells])
     columns: Columns = {
         "kind": [one.kind for one in equilibria],
         "stable": [str(one.stable).lower() for one in equilibria],
-        **{x: [one.state[x] for one in equilibria] for x in STATE},
+        **{x: [one.state[x] for one in equilibria] for x in equilibria[0].state},
     }
     return Table(table, long_run(equilibria), columns)
 

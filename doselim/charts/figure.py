@@ -13,7 +13,7 @@ from doselim.charts.calendar import date_ticks
 from doselim.charts.palette import COLOURS, FONT
 from doselim.formatting import date_after, exact_percent, separators, significant
 from doselim.i18n import _
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.results.columns import Columns
 from doselim.sentences.wording import day_name
 

@@ -13,7 +13,7 @@ from doselim.charts.outcome_styles import OUTCOME_STYLES, WITH_CONTOURS, Outcome
 from doselim.charts.palette import COLOURS, HARM, INVALID
 from doselim.formatting import count, percent
 from doselim.i18n import _
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.results.columns import sweep_columns
 from doselim.results.many_scenarios import outcomes_at
 from doselim.results.sweeps import Sweep

@@ -9,7 +9,7 @@ from doselim.charts.figure import Json, axis, log_axis
 from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.formatting import count, exact_percent
 from doselim.i18n import _
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.model.settings import Setting
 from doselim.results.axes import DERIVED_AXES, position
 from doselim.results.grid import Grid

@@ -11,7 +11,9 @@ from doselim.charts.palette import (
 )
 from doselim.formatting import count, percent, significant
 from doselim.i18n import N_, _
+from doselim.model.additions import CAMPAIGN, HOSPITAL, has
 from doselim.model.products import PRODUCTS
+from doselim.model.scenario import Scenario
 from doselim.sentences.wording import in_context
 
 _ROUNDING = 1e-5
@@ -26,6 +28,11 @@ class OutcomeStyle(NamedTuple):
     blank: str = ""
     """What it means when a valid scenario has no value."""
     product: str = ""
+    needs: str = ""
+    """The addition to a scenario without which it means nothing."""
+
+    def applies_to(self, scenario: Scenario) -> bool:
+        return not self.needs or has(scenario, self.needs)
 
     @property
     def title(self) -> str:
@@ -59,6 +66,9 @@ OUTCOME_STYLES = {
     "death_reduction": OutcomeStyle(
         N_("Share of deaths averted"), BENEFIT_SCALE, True, blank=N_("No deaths to avert")
     ),
+    "later_case_reduction": OutcomeStyle(
+        N_("Share of cases averted, two years on"), BENEFIT_SCALE, True, blank=_NO_CASES
+    ),
     "cases_averted": OutcomeStyle(N_("Cases averted"), BENEFIT_SCALE),
     "deaths_averted": OutcomeStyle(N_("Deaths averted"), BENEFIT_SCALE),
     "cases": OutcomeStyle(N_("Cases"), BURDEN_SCALE),
@@ -68,6 +78,16 @@ OUTCOME_STYLES = {
     "baseline_deaths": OutcomeStyle(N_("Deaths with no doses"), BURDEN_SCALE),
     "peak_symptomatic": OutcomeStyle(N_("Most people ill at once"), BURDEN_SCALE),
     "peak_day": OutcomeStyle(N_("Day of the peak"), NEUTRAL_SCALE),
+    "peak_in_hospital": OutcomeStyle(N_("Most people in hospital"), BURDEN_SCALE, needs=HOSPITAL),
+    "baseline_peak_in_hospital": OutcomeStyle(
+        N_("Most people in hospital with no doses"), BURDEN_SCALE, needs=HOSPITAL
+    ),
+    "days_over_beds": OutcomeStyle(
+        N_("Days with too few beds"),
+        BURDEN_SCALE,
+        blank=N_("No number of beds is set"),
+        needs=HOSPITAL,
+    ),
     "min_symptomatic": OutcomeStyle(
         N_("Fewest people ill at once"), BURDEN_SCALE, log=True, blank=N_("Nobody ill")
     ),
@@ -81,6 +101,13 @@ OUTCOME_STYLES = {
         for x in PRODUCTS
         for name, one in _OF_PRODUCT.items()
     },
+    "vaccine.wasted": OutcomeStyle(N_("Doses wasted"), BURDEN_SCALE, product="vaccine"),
+    "vaccine.campaign_end_day": OutcomeStyle(
+        N_("Day the campaign reaches its goal"),
+        NEUTRAL_SCALE,
+        blank=N_("Goal not reached"),
+        needs=CAMPAIGN,
+    ),
     "extinction_probability": OutcomeStyle(N_("Chance of elimination"), CHANCE_SCALE, True),
     "mean_extinction_day": OutcomeStyle(
         N_("Mean day of elimination"), CHANCE_SCALE[::-1], blank=_NEVER_ENDED
@@ -97,6 +124,7 @@ OUTCOME_STYLES = {
 WITH_CONTOURS = (
     "case_reduction",
     "death_reduction",
+    "later_case_reduction",
     "best_case_reduction",
     "extinction_probability",
 )

@@ -5,6 +5,7 @@ COLOURS = {
     "vaccine": "#0072B2",
     "treatment": "#007F5F",
     "cases": "#C65200",
+    "hospital": "#882255",
     "chance": "#7B3294",
     "baseline": "#7D8590",
     "ink": "#1C2530",
@@ -20,6 +21,10 @@ COMPARTMENTS = {
     "A": "#CC79A7",
     "R": "#999933",
     "V": COLOURS["vaccine"],
+    "P": "#332288",
+    "T": COLOURS["treatment"],
+    "Q": COLOURS["vaccine"],
+    "H": COLOURS["hospital"],
 }
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Noto Sans', sans-serif"
 

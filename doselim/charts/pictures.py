@@ -51,6 +51,7 @@ def picture(
             _set_axis(panel, "y", layout[name])
         _set_axis(panels[-1], "x", layout["xaxis"])
         _annotate(panels, layout)
+        entries |= _shade(panels, layout)
         if entries and layout.get("showlegend", True):
             place: Json = {"loc": "outside lower center", "ncols": 2 if size[0] < 5 else 4}
             figure.legend(entries.values(), entries.keys(), frameon=False, **place)
@@ -155,6 +156,8 @@ def _set_axis(panel: Any, letter: str, axis: Json) -> None:
 
 def _annotate(panels: Any, layout: Json) -> None:
     for shape in layout.get("shapes", ()):
+        if shape["type"] != "line":
+            continue
         if shape["x0"] == shape["x1"]:
             panels[0].axvline(shape["x0"], **_stroke(shape["line"]))
         else:
@@ -169,3 +172,13 @@ def _annotate(panels: Any, layout: Json) -> None:
             anchors = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
             place = {"ha": note["xanchor"], "va": "top", **anchors}
             panels[0].annotate(text, (note["x"], 1), shift, color=colour, fontsize=8, **place)
+
+
+def _shade(panels: Any, layout: Json) -> dict[str, Any]:
+    """Returns what stands for each named stretch in a legend."""
+    entries: dict[str, Any] = {}
+    for span in (x for x in layout.get("shapes", ()) if x["type"] == "rect"):
+        look = {"color": _colour(span["fillcolor"]), "linewidth": 0, "zorder": 0}
+        patches = [panel.axvspan(span["x0"], span["x1"], **look) for panel in panels]
+        entries |= {span["name"]: patches[0]} if span["showlegend"] else {}
+    return entries

@@ -14,6 +14,7 @@ from doselim.charts.figure import (
     message,
 )
 from doselim.charts.palette import COLOURS, tint
+from doselim.charts.spans import response_spans
 from doselim.formatting import count, percent
 from doselim.i18n import _, ngettext
 from doselim.results.columns import Columns
@@ -46,7 +47,11 @@ def fan(simulation: Simulation, ensemble: Ensemble) -> Chart:
     ]
     top = max(highest.max(), ensemble.paths.max(), equations.max())
     start = simulation.scenario.start_date
-    layout = {"xaxis": day_axis(days[-1], start), "yaxis": amount_axis(_("People infected"), top)}
+    layout = {
+        "xaxis": day_axis(days[-1], start),
+        "yaxis": amount_axis(_("People infected"), top),
+        "shapes": response_spans(simulation),
+    }
     traced = min(len(ensemble.cases), TRACED_RUNS)
     caption = ngettext(
         "{count} random run, in whole people. Once it reaches zero it stays there.",

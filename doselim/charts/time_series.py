@@ -22,24 +22,37 @@ from doselim.charts.figure import (
     stacked,
 )
 from doselim.charts.palette import COLOURS, COMPARTMENTS, tint
+from doselim.charts.spans import response_spans
 from doselim.engine.equations.trajectories import dose_rates
 from doselim.formatting import count, percent, significant
 from doselim.i18n import _
-from doselim.model.closed_forms import Floats
-from doselim.model.flows import PEOPLE, STOCKS, VARIABLES
+from doselim.model.derived.structure import INFECTED, UNINFECTED
+from doselim.model.flows import ILL, PEOPLE, STOCKS, VARIABLES
 from doselim.model.products import PRODUCTS
+from doselim.model.rates import Floats
 from doselim.results.columns import Columns, series_columns
 from doselim.results.simulation import Simulation
 from doselim.sentences.headline import infected
 from doselim.sentences.key_figures import reproduction_number
+from doselim.sentences.response_story import beds_story
+from doselim.sentences.wording import sentences
 
 _FLOOR = 1e-30
 
 
 def _chart(
-    simulation: Simulation, traces: list[Json], layout: Json, caption: str, series: Sequence[str]
+    simulation: Simulation,
+    traces: list[Json],
+    layout: Json,
+    caption: str,
+    series: Sequence[str],
+    *,
+    main: bool = False,
 ) -> Chart:
     columns = partial(_dated_columns, simulation, series)
+    layout = layout | {
+        "shapes": [*response_spans(simulation, named=main), *layout.get("shapes", ())]
+    }
     return Chart(traces, layout, caption, columns, start=simulation.scenario.start_date)
 
 
@@ -52,15 +65,18 @@ def _stacked(simulation: Simulation, upper: Json, lower: Json) -> Json:
     return stacked(simulation.scenario.horizon_days, upper, lower, simulation.scenario.start_date)
 
 
+def _no_doses(days: Floats, values: Floats) -> Json:
+    stroke = {"dash": "dash", "width": 2}
+    return line(days, values, _("No doses"), COLOURS["baseline"], stroke=stroke)
+
+
 def new_cases(simulation: Simulation) -> Chart:
     days, horizon = simulation.days, simulation.scenario.horizon_days
     start = simulation.scenario.start_date
     with_doses, without = simulation.series["new_cases"], simulation.baseline["new_cases"]
     fill: Json = {"fill": "tozeroy", "fillcolor": tint(COLOURS["cases"], 0.1)}
     traces = [
-        line(
-            days, without, _("No doses"), COLOURS["baseline"], stroke={"dash": "dash", "width": 2}
-        ),
+        _no_doses(days, without),
         line(days, with_doses, _("These doses"), COLOURS["cases"], **fill),
     ]
     marks = []
@@ -78,7 +94,7 @@ def new_cases(simulation: Simulation) -> Chart:
     caption = _("Cases in all: {cases}, against {baseline} with no doses.").format(
         cases=count(outcomes["cases"]), baseline=count(outcomes["baseline_cases"])
     )
-    return _chart(simulation, traces, layout, caption, ["new_cases", "cases"])
+    return _chart(simulation, traces, layout, caption, ["new_cases", "cases"], main=True)
 
 
 def _delivery_marks(simulation: Simulation, product: str, curve: Floats) -> list[Json]:
@@ -158,6 +174,10 @@ def stocks(simulation: Simulation) -> Chart:
         **{product: count(simulation.outcomes[f"{product}.used"]) for product in PRODUCTS}
     )
     totals = [f"{product}_{x}" for product in PRODUCTS for x in ("delivered", "used", "expired")]
+    if "vaccine_wasted" in simulation.series:
+        wasted = count(simulation.outcomes["vaccine.wasted"])
+        caption += " " + _("Wasted: {count}.").format(count=wasted)
+        totals.append("vaccine_wasted")
     return _chart(simulation, traces, layout, caption, [*STOCKS.values(), *totals])
 
 
@@ -171,10 +191,11 @@ def _stock_with_jumps(simulation: Simulation, product: str) -> tuple[Floats, Flo
 
 def compartments(simulation: Simulation) -> Chart:
     series, traces, axes = simulation.series, [], []
-    for symbols, panel, title in (
-        ("SRV", "y", _("People not infected")),
-        ("LIA", "y2", _("People infected")),
+    for group, panel, title in (
+        (UNINFECTED, "y", _("People not infected")),
+        (INFECTED, "y2", _("People infected")),
     ):
+        symbols = [x for x in group if x in series]
         for x in symbols:
             name, place = f"{_(VARIABLES[x])} ({x})", {"yaxis": panel}
             traces.append(line(simulation.days, series[x], name, COMPARTMENTS[x]) | place)
@@ -184,7 +205,35 @@ def compartments(simulation: Simulation) -> Chart:
         peak=count(outcomes["peak_symptomatic"]), lowest=count(outcomes["min_symptomatic"])
     )
     traces, layout = flowing_legend(traces, _stacked(simulation, *axes))
-    return _chart(simulation, traces, layout, caption, PEOPLE)
+    return _chart(simulation, traces, layout, caption, [x for x in PEOPLE if x in series])
+
+
+def hospital(simulation: Simulation) -> Chart:
+    days, scenario, outcomes = simulation.days, simulation.scenario, simulation.outcomes
+    with_doses, without, colour = (
+        simulation.series["H"],
+        simulation.baseline["H"],
+        COLOURS["hospital"],
+    )
+    fill: Json = {"fill": "tozeroy", "fillcolor": tint(colour, 0.1)}
+    traces = [_no_doses(days, without), line(days, with_doses, _("These doses"), colour, **fill)]
+    caption = _("At most {peak} are in hospital at once, against {baseline} with no doses.").format(
+        peak=count(outcomes["peak_in_hospital"]),
+        baseline=count(outcomes["baseline_peak_in_hospital"]),
+    )
+    highest = max(with_doses.max(), without.max())
+    if (beds := scenario.hospital.beds) is not None:
+        name, stroke = _("Beds: {count}").format(count=count(beds)), {"dash": "dot", "width": 2}
+        traces.append(
+            line(days[[0, -1]], np.full(2, beds), name, COLOURS["ink"], stroke=stroke) | NO_HOVER
+        )
+        caption = sentences(caption, beds_story(simulation) or _("There are always enough beds."))
+        highest = max(highest, beds)
+    layout = {
+        "xaxis": day_axis(scenario.horizon_days, scenario.start_date),
+        "yaxis": amount_axis(_("People in hospital"), highest),
+    }
+    return _chart(simulation, traces, layout, caption, ["H"], main=True)
 
 
 def spread(simulation: Simulation) -> Chart:
@@ -205,10 +254,13 @@ def spread(simulation: Simulation) -> Chart:
     layout = _stacked(simulation, upper, axis(_("Coverage"), -0.015, 1.02, tickformat=".0%"))
     stroke = {"color": COLOURS["baseline"], "width": 1.5, "dash": "dot"}
     layout["shapes"] = [{"type": "line", "x0": 0, "x1": horizon, "y0": 1, "y1": 1, "line": stroke}]
-    caption = _(
-        "Under 1 the disease recedes. It ends at {last}. Coverage reaches {highest}; "
-        "doses that never ran short would hold it at {settled} once the disease was gone."
-    ).format(
+    caption = _("Under 1 the disease recedes. It ends at {last}. Coverage reaches {highest}.")
+    if not simulation.problem.features.campaign:
+        caption = _(
+            "Under 1 the disease recedes. It ends at {last}. Coverage reaches {highest}; "
+            "doses that never ran short would hold it at {settled} once the disease was gone."
+        )
+    caption = caption.format(
         last=reproduction_number(round(number[-1], 4)),
         highest=percent(coverage.max()),
         settled=percent(simulation.outcomes["vaccine_coverage"]),
@@ -239,8 +291,9 @@ def dose_functions(simulation: Simulation) -> Chart:
         )
         for name, (product, dash, width) in zip(curves, styles, strict=True)
     ]
+    across = _("Doses in stock") if simulation.problem.course == 1 else _("Courses in stock")
     layout = {
-        "xaxis": axis(_("Doses in stock"), 0, top, nticks=5),
+        "xaxis": axis(across, 0, top, nticks=5),
         "yaxis": amount_axis(_("Share (p), or rate a day"), max(c.max for c in curves.values())),
         "margin": {"l": 52, "r": 14, "t": 26, "b": 40},
     }
@@ -249,7 +302,7 @@ def dose_functions(simulation: Simulation) -> Chart:
 
 
 def log_prevalence(run: Simulation) -> Chart:
-    days, ill, everyone = run.days, run.series["I"], infected(run)
+    days, ill, everyone = run.days, run.total(ILL), infected(run)
     one = line(
         days[[0, -1]], np.ones(2), _("One person"), COLOURS["baseline"], stroke={"dash": "dot"}
     )
@@ -274,4 +327,9 @@ def log_prevalence(run: Simulation) -> Chart:
     }
     lowest_ill = significant(run.outcomes["min_symptomatic"], 2)
     caption = _("The number ill falls to {lowest}.").format(lowest=lowest_ill)
-    return Chart(traces, layout, caption, lambda: series_columns(run, "LIA"))
+    return Chart(
+        traces,
+        layout,
+        caption,
+        lambda: series_columns(run, [x for x in INFECTED if x in run.series]),
+    )

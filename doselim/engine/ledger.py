@@ -4,22 +4,23 @@ A ledger is a row of the four numbers below. `days` holds each shipment's arriva
 in as reactive orders are placed.
 """
 
+from doselim.engine.formulas import cases_for_each
 from doselim.engine.jit import inlined, routine
-from doselim.engine.packing import HORIZON, Packed, unpack_dynamics, unpack_rule
-from doselim.model.closed_forms import Floats, Rates
+from doselim.engine.packing import HORIZON, Packed, read_rule
 from doselim.model.problem import NEVER, OrderRule
+from doselim.model.rates import Floats
 
 ORDERED, ARRIVED, LAST_ORDER, DIPPED = range(4)
 LEDGER_SIZE = 4
 
 
 @inlined
-def trigger_level(rule: OrderRule, rates: Rates) -> float:
-    """The L at which new cases, πεL, reach the threshold."""
+def trigger_level(rule: OrderRule, rates: Floats) -> float:
+    """The level of the TRIGGER variable at which new cases reach the threshold."""
     if rule.threshold == 0:
         return -1.0
-    # A hair lower, so that rounding cannot hide a whole L that meets the threshold exactly.
-    return rule.threshold / (rates.pi * rates.epsilon) * (1 - 1e-15)
+    # A hair lower, so that rounding cannot hide a whole number that meets the threshold exactly.
+    return rule.threshold / cases_for_each((), rates) * (1 - 1e-15)
 
 
 @inlined
@@ -81,14 +82,14 @@ def attend(
 ) -> tuple[float, float, float, float, float]:
     """Order and receive what is due in a random run.
 
-    Returns the next day that needs attention, the levels of L at or under which and above which
-    it is needed sooner, and the vaccine and treatment doses that arrived.
+    Returns the next day that needs attention, the levels of TRIGGER at or under which and above
+    which it is needed sooner, and the vaccine and treatment doses that arrived.
     """
     constants = problem.constants[0]
     appointment, low, high, vaccine, treatment = constants[HORIZON], -NEVER, NEVER, 0.0, 0.0
     for product in range(2):
-        rule, ledger, arrived = unpack_rule(constants, product), ledgers[product], 0.0
-        level = trigger_level(rule, unpack_dynamics(constants).rates)
+        rule, ledger, arrived = read_rule(constants, product), ledgers[product], 0.0
+        level = trigger_level(rule, constants)
         stop, watch = place_orders(rule, ledger, days[product], t, latent > level)
         while next_arrival(ledger, days[product]) <= t:
             arrived += receive(ledger, problem.doses[0, product])

@@ -1,21 +1,49 @@
-"""Problems as flat arrays, and back to named values inside a kernel."""
+"""Problems as flat arrays, and where a kernel finds each number in them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from doselim.engine.jit import inlined
-from doselim.model.closed_forms import Curve, Floats, Rates
-from doselim.model.flows import DOSE_RATES
-from doselim.model.problem import NEVER, Dynamics, OrderRule, Problem
+from doselim.model.derived.structure import BECOMING_CASES, INFECTED, Features
+from doselim.model.derived.writing import written
+from doselim.model.flows import DOSE_RATES, STATE, STOCKS, TALLIES
+from doselim.model.problem import NEVER, OrderRule, Problem
+from doselim.model.rates import Curve, Floats, Rates
 
-FIRST_CURVE = len(Rates._fields)
+EQUATION_VARIABLES = (*STATE, *TALLIES)
+STATE_SIZE, SIZE = len(STATE), len(EQUATION_VARIABLES)
+
+
+def positions(variables: Iterable[str]) -> tuple[int, ...]:
+    return tuple(map(EQUATION_VARIABLES.index, variables))
+
+
+D_V, D_T = positions(STOCKS.values())
+REACHED, TRIGGER = positions(("Q", BECOMING_CASES))
+"""The variables that end a campaign, and that set off an order."""
+OF_INFECTION = positions(INFECTED)
+
+# A row of constants starts with the fields of Rates, so it can stand for them.
+RATES_SIZE = FIRST_CURVE = len(Rates._fields)
 CURVE_SIZE = len(Curve._fields)
-FIRST_RULE = FIRST_CURVE + len(DOSE_RATES) * CURVE_SIZE
+FIRST_LIFT = FIRST_CURVE + len(DOSE_RATES) * CURVE_SIZE
+"""Zeros, one for each of OF_INFECTION, which the integrator uses: see `equations/scaling.py`."""
+FIRST_RULE = FIRST_LIFT + len(INFECTED)
 RULE_SIZE = len(OrderRule._fields)
-HORIZON = FIRST_RULE + 2 * RULE_SIZE
+_AFTER_RULES = FIRST_RULE + 2 * RULE_SIZE
+(
+    HORIZON,
+    ARRIVAL_DAY,
+    CAMPAIGN_DAY,
+    BEDS,
+    BEYOND_THE_PAPER,  # 1 unless the paper's flows are all that the chain needs
+    FIRST_MEASURE,
+) = range(_AFTER_RULES, _AFTER_RULES + 6)
+CONTACT, WORKING, MOST_REACHED = map(Rates._fields.index, ("m", "working", "Q_most"))
+FIRST_DOSE_RATE = Rates._fields.index(next(iter(DOSE_RATES)))
 
 
 class Packed(NamedTuple):
@@ -30,19 +58,38 @@ class Packed(NamedTuple):
         return Packed(*(array[chosen] for array in self))
 
 
+def curve_at(name: str) -> int:
+    return FIRST_CURVE + list(DOSE_RATES).index(name) * CURVE_SIZE
+
+
 def _table(columns: Sequence[Any], size: int) -> Floats:
     if size == 1:
         return np.array([columns], dtype=float)
+    # Most columns hold one number, and these go in together.
+    varied = [i for i, column in enumerate(columns) if isinstance(column, np.ndarray)]
     table = np.empty((size, len(columns)))
-    for i, column in enumerate(columns):
-        table[:, i] = column
+    table[:] = [0.0 if isinstance(column, np.ndarray) else column for column in columns]
+    for i in varied:
+        table[:, i] = columns[i]
     return table
 
 
 def pack(problem: Problem, size: int = 1) -> Packed:
     """Any of the problem's numbers may be an array of `size` values, one for each row."""
-    vaccine, treatment = problem.shipments
-    constants = (*chain(*problem.dynamics), *vaccine.rule, *treatment.rule, problem.horizon)
+    (vaccine, treatment), timetable = problem.shipments, problem.timetable
+    beyond = problem.features._replace(hospital=False) != Features()
+    constants = (
+        *chain(*problem.dynamics),
+        *(0.0,) * len(INFECTED),
+        *vaccine.rule,
+        *treatment.rule,
+        problem.horizon,
+        timetable.arrival_day,
+        timetable.campaign_day,
+        problem.beds,
+        beyond | (timetable.arrival_day > 0),
+        *chain(*timetable.measures),
+    )
     # One spare NEVER ends each row, so that kernels need no bounds check.
     days = np.full((size, 2, max(len(vaccine.days), len(treatment.days)) + 1), NEVER)
     doses = np.zeros_like(days)
@@ -53,25 +100,24 @@ def pack(problem: Problem, size: int = 1) -> Packed:
     return Packed(_table(constants, size), _table(problem.start, size), days, doses)
 
 
-@inlined
-def unpack_curve(c: Floats, index: int) -> Curve:
-    at = FIRST_CURVE + index * CURVE_SIZE
-    return Curve(c[at], c[at + 1], c[at + 2], c[at + 3])
+def _reader(kind: Any) -> Callable[[Floats, int], Any]:
+    fields = ", ".join(f"constants[at + {i}]" for i in range(len(kind._fields)))
+    body = [f"return kind({fields})"]
+    return inlined(written(f"read_{kind.__name__}", "constants, at", body, {}, kind=kind))
+
+
+read_rates: Callable[[Floats, int], Rates] = _reader(Rates)
+read_curve: Callable[[Floats, int], Curve] = _reader(Curve)
+_read_rule: Callable[[Floats, int], OrderRule] = _reader(OrderRule)
 
 
 @inlined
-def unpack_dynamics(c: Floats) -> Dynamics:
-    return Dynamics(
-        Rates(c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8], c[9], c[10], c[11], c[12]),
-        unpack_curve(c, 0),
-        unpack_curve(c, 1),
-        unpack_curve(c, 2),
-        unpack_curve(c, 3),
-        unpack_curve(c, 4),
-    )
+def read_rule(constants: Floats, product: int) -> OrderRule:
+    return _read_rule(constants, FIRST_RULE + product * RULE_SIZE)
 
 
 @inlined
-def unpack_rule(c: Floats, product: int) -> OrderRule:
-    at = FIRST_RULE + product * RULE_SIZE
-    return OrderRule(c[at], c[at + 1], c[at + 2], c[at + 3], c[at + 4])
+def copy(source: Floats, target: Floats) -> None:
+    """As many numbers as the target holds."""
+    for i in range(len(target)):
+        target[i] = source[i]

@@ -56,6 +56,11 @@ def as_float(bits: Bits) -> float:
 
 
 @inlined
+def unsigned(number: int) -> Bits:
+    return _U(number)
+
+
+@inlined
 def as_bits(value: float) -> Bits:
     return np.float64(value).view(np.uint64)
 

@@ -1,20 +1,35 @@
 """Every numeric setting that any scenario can have."""
 
+import re
 from functools import cache
 
 from doselim.model.products import PRODUCTS
+from doselim.model.response import EFFECT_KINDS, Measure
 from doselim.model.scenario import Scenario
+from doselim.model.section import declared_settings
 from doselim.model.settings import Setting
 from doselim.model.start import START_KINDS
 from doselim.model.supply import SUPPLY_KINDS
 
+KINDS = {
+    "start": START_KINDS,
+    **{f"{product}.supply": SUPPLY_KINDS for product in PRODUCTS},
+    "treatment.effect": EFFECT_KINDS,
+}
+"""The sections that come in several kinds."""
+
 
 @cache
 def all_settings() -> dict[str, Setting]:
-    """The settings of every kind of supply and start, by path."""
+    """The settings of every kind of supply, effect and start, and of a first measure, by path."""
     found = {path: setting for path, setting, _value in Scenario().settings()}
-    sections = {"start": START_KINDS, **{f"{x}.supply": SUPPLY_KINDS for x in PRODUCTS}}
-    for section, kinds in sections.items():
+    found |= {f"measures.0.{name}": one for name, one in declared_settings(Measure).items()}
+    for section, kinds in KINDS.items():
         for kind in kinds.values():
             found |= {path: setting for path, setting, _value in kind().settings(f"{section}.")}
     return found
+
+
+def setting_at(path: str) -> Setting | None:
+    """Of any scenario that has this path."""
+    return all_settings().get(re.sub(r"\.\d+\.", ".0.", path))

@@ -127,18 +127,21 @@ def from_document(document: Any) -> Scenario:
 
 
 def _explain(error: ErrorDetails) -> InputError:
-    path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in error["loc"])
+    # Released programs may expect a delivery's number in brackets.
+    path = re.sub(r"(?<=deliveries)\.(\d+)", r"[\1]", ".".join(map(str, error["loc"])))
     context = error.get("ctx", {})
     if isinstance(cause := context.get("error"), InputError):
         return InputError(cause.problem, f"{path}.{cause.field}".strip("."))
     if error["type"] == "too_long":
         sentence = _("The list is too long. It can hold at most {most} entries.")
-        return InputError(sentence.format(most=count(context["max_length"])), path.strip("."))
+        return InputError(sentence.format(most=count(context["max_length"])), path)
+    if error["type"] == "missing":
+        return InputError(_("This key is missing."), path)
     if error["type"] == "tuple_type":
         sentence = _("{value} is not allowed. Use a list, in square brackets.")
     else:
         sentence = _("{value} is not allowed. Use an object of settings, in curly brackets.")
-    return InputError(sentence.format(value=quote(error["input"])), path.strip("."))
+    return InputError(sentence.format(value=quote(error["input"])), path)
 
 
 def to_document(scenario: Scenario) -> dict[str, Any]:
@@ -172,8 +175,8 @@ def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     """A checked copy with the values at these dotted paths replaced."""
     document = to_document(scenario)
     for path, value in values.items():
-        *parents, name = path.split(".")
-        section = document
+        *parents, name = (int(x) if x.isdecimal() else x for x in path.split("."))
+        section: Any = document
         for parent in parents:
             section = section[parent]
         section[name] = value

@@ -2,14 +2,12 @@
 
 from typing import NamedTuple
 
-from doselim.model.closed_forms import (
-    Curve,
-    Rates,
-    curve,
-    endemic_without_doses,
-    reproduction_number,
-)
+from doselim.model.derived.balances import endemic_without_doses, reproduction_number, state_with
+from doselim.model.derived.structure import Features, Model, model_with
+from doselim.model.flows import DOSE_RATES, PEOPLE, STATE, STOCKS
 from doselim.model.products import DoseFunction
+from doselim.model.rates import Curve, Rates, curve
+from doselim.model.response import Care
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.model.start import Custom, Endemic, Outbreak
 from doselim.model.supply import Continuous, Fixed, Reactive, Schedule, Stocked, Supply, Unlimited
@@ -18,11 +16,16 @@ BOTTOMLESS = 1e30
 """An unlimited stock. Taking doses from it changes no bit, so the kernels need no special case."""
 
 NEVER = float("inf")
+DAYS_AHEAD = 730
+"""How far past the period the look-ahead runs."""
+_SLIVER = 1e-9
+_SHORTEST_DELAY = 0.01
+"""In days. A vaccine that protects sooner than this protects at once."""
 NO_RATE = curve(0.0, 0.0, 1.0)
 
 
 class Dynamics(NamedTuple):
-    """All that the flows' rates depend on, besides the state."""
+    """The rates, and the curve that each of DOSE_RATES follows."""
 
     rates: Rates
     p: Curve
@@ -30,6 +33,7 @@ class Dynamics(NamedTuple):
     g: Curve
     a_V: Curve
     a_T: Curve
+    c: Curve
 
 
 class OrderRule(NamedTuple):
@@ -50,36 +54,95 @@ class Shipments(NamedTuple):
     rule: OrderRule = OrderRule()
 
 
+class Timetable(NamedTuple):
+    arrival_day: float = 0.0
+    """Until then, the infected people of the start are absent."""
+    campaign_day: float = NEVER
+    measures: tuple[tuple[float, float, float], ...] = ()
+    """The first day, the end, and the share of transmission that is left."""
+
+
 class Problem(NamedTuple):
+    """Vaccine is counted in courses here: the doses that one person takes from the shelf."""
+
     dynamics: Dynamics
     start: tuple[float, ...]
     horizon: float
     shipments: tuple[Shipments, Shipments]
+    timetable: Timetable = Timetable()
+    features: Features = Features()
+    beds: float = NEVER
+    course: float = 1.0
+
+    @property
+    def model(self) -> Model:
+        return model_with(self.features)
+
+    def at_start(self, *variables: str) -> float:
+        return sum(self.start[STATE.index(x)] for x in variables)
 
     def without_doses(self) -> "Problem":
         """The baseline. Problems that differ only in their doses have equal baselines."""
-        rates = self.dynamics.rates._replace(kappa_V=0.0, kappa_T=0.0)
-        dynamics = Dynamics(rates, NO_RATE, NO_RATE, NO_RATE, NO_RATE, NO_RATE)
-        return Problem(dynamics, (*self.start[:6], 0.0, 0.0), self.horizon, _NO_SHIPMENTS)
+        rates = self.dynamics.rates._replace(**_WITHOUT_DOSES)
+        start = (0.0 if x in STOCKS.values() else n for x, n in zip(STATE, self.start, strict=True))
+        return self._replace(
+            dynamics=Dynamics(rates, *(NO_RATE for _rate in DOSE_RATES)),
+            start=tuple(start),
+            shipments=_NO_SHIPMENTS,
+            timetable=self.timetable._replace(campaign_day=NEVER),
+        )
 
 
 _NO_SHIPMENTS = (Shipments(), Shipments())
+_WITHOUT_DOSES = {"kappa_V": 0.0, "kappa_T": 0.0} | {
+    name: default for name, default in Rates._field_defaults.items() if name not in ("alpha", "rho")
+}
 
 
 def problem_of(scenario: Scenario) -> Problem:
     vaccine, treatment, horizon = scenario.vaccine, scenario.treatment, scenario.horizon_days
-    rates = rates_of(scenario)
+    rates, features, course = rates_of(scenario), features_of(scenario), vaccine.course
+    routine, campaign, start = vaccine.routine, vaccine.campaign, _people_at_start(scenario, rates)
+    alive = sum(start[STATE.index(x)] for x in PEOPLE)
+    start[STATE.index("D_V")] = _initial_stock(vaccine.supply, course)
+    start[STATE.index("D_T")] = _initial_stock(treatment.supply, 1)
+    if features.campaign:
+        sliver = _SLIVER * (alive + 1)
+        rates = rates._replace(N_0=alive, sliver=sliver, Q_most=campaign.coverage * alive)
     dynamics = Dynamics(
         rates,
         curve_of(vaccine.newborns),
-        curve_of(vaccine.routine),
-        curve_of(treatment.rate),
-        _acquisition(vaccine.supply),
-        _acquisition(treatment.supply),
+        NO_RATE if routine.most_per_day == 0 else curve_of(routine),
+        NO_RATE if treatment.rate.most_per_day == 0 else curve_of(treatment.rate),
+        _acquisition(vaccine.supply, course),
+        _acquisition(treatment.supply, 1),
+        curve(campaign.people_per_day, routine.half_stock, routine.steepness),
     )
-    stocks = _initial_stock(vaccine.supply), _initial_stock(treatment.supply)
-    shipments = _shipments(vaccine.supply, horizon), _shipments(treatment.supply, horizon)
-    return Problem(dynamics, (*_people_at_start(scenario, rates), *stocks), horizon, shipments)
+    timetable = Timetable(
+        scenario.start.day if isinstance(scenario.start, Outbreak) else 0.0,
+        campaign.start_day if features.campaign else NEVER,
+        tuple((x.start_day, x.end_day, 1 - x.reduction) for x in scenario.measures),
+    )
+    shipments = (
+        _shipments(vaccine.supply, horizon, course),
+        _shipments(treatment.supply, horizon, 1),
+    )
+    beds = _limit(scenario.hospital.beds)
+    return Problem(dynamics, tuple(start), horizon, shipments, timetable, features, beds, course)
+
+
+def features_of(scenario: Scenario) -> Features:
+    vaccine, treatment = scenario.vaccine, scenario.treatment
+    return Features(
+        all_or_nothing=vaccine.protection == "all_or_nothing",
+        slow=bool(vaccine.days_to_protection >= _SHORTEST_DELAY),
+        care=isinstance(treatment.effect, Care),
+        campaign=bool(vaccine.campaign.people_per_day),
+        routine_ceiling=vaccine.routine.most_per_day is not None,
+        treatment_ceiling=treatment.rate.most_per_day is not None,
+        measures=bool(scenario.measures),
+        hospital=bool(scenario.hospital.admitted_fraction),
+    )
 
 
 def rates_of(scenario: Scenario) -> Rates:
@@ -100,9 +163,30 @@ def rates_of(scenario: Scenario) -> Rates:
         omega_r=_inverse(disease.immunity_days),
         kappa_V=_expiry(vaccine.shelf_life_days, vaccine.supply),
         kappa_T=_expiry(treatment.shelf_life_days, treatment.supply),
+        **_response(scenario),
     )
-    beta = disease.r0 / reproduction_number(rates, size, 0.0, 0.0) if disease.r0 else 0.0
+    beta = disease.r0 / reproduction_number(state_with(S=size), rates) if disease.r0 else 0.0
     return rates._replace(beta=beta)
+
+
+def _response(scenario: Scenario) -> dict[str, float]:
+    vaccine, effect, hospital = scenario.vaccine, scenario.treatment.effect, scenario.hospital
+    features = features_of(scenario)
+    rates = {
+        "leak": 1 - vaccine.efficacy,
+        "v_most": _limit(vaccine.routine.most_per_day),
+        "g_most": _limit(scenario.treatment.rate.most_per_day),
+    }
+    if features.all_or_nothing:
+        rates |= {"take": vaccine.efficacy, "leak": 0.0}
+    if features.slow:
+        rates |= {"slow": 1.0, "xi": 1 / vaccine.days_to_protection}
+    if isinstance(effect, Care):
+        delta_T = (1 - effect.death_reduction) * scenario.disease.death_rate
+        rates |= {"care": 1.0, "theta": 1 - effect.spread_reduction, "delta_T": delta_T}
+    if features.hospital:
+        rates |= {"alpha": hospital.admitted_fraction, "rho": 1 / hospital.stay_days}
+    return rates
 
 
 def curve_of(function: DoseFunction) -> Curve:
@@ -114,15 +198,20 @@ def lacks_endemic_start(scenario: Scenario) -> bool:
     return isinstance(scenario.start, Endemic) and scenario.disease.r0 <= 1
 
 
-def _people_at_start(scenario: Scenario, rates: Rates) -> tuple[float, ...]:
+def _people_at_start(scenario: Scenario, rates: Rates) -> list[float]:
     start = Outbreak() if lacks_endemic_start(scenario) else scenario.start
     if isinstance(start, Custom):
-        return tuple(people for _symbol, people in start.state)
+        return state_with(**dict(start.state))
     if isinstance(start, Outbreak):
         size = scenario.population.size
         immune = start.immune_fraction * size
-        return max(size - immune - start.latent, 0.0), start.latent, 0.0, 0.0, immune, 0.0
+        rest = max(size - immune - start.latent - start.symptomatic, 0.0)
+        return state_with(S=rest, L=start.latent, I=start.symptomatic, R=immune)
     return endemic_without_doses(rates, scenario.disease.r0)
+
+
+def _limit(most: float | None) -> float:
+    return NEVER if most is None else most
 
 
 def _inverse(days: float | None) -> float:
@@ -133,28 +222,30 @@ def _expiry(shelf_life: float | None, supply: Supply) -> float:
     return 0.0 if type(supply) is Unlimited else _inverse(shelf_life)
 
 
-def _initial_stock(supply: Supply) -> float:
-    return supply.initial if isinstance(supply, Stocked) else BOTTOMLESS
+def _initial_stock(supply: Supply, course: float) -> float:
+    return supply.initial / course if isinstance(supply, Stocked) else BOTTOMLESS
 
 
-def _acquisition(supply: Supply) -> Curve:
+def _acquisition(supply: Supply, course: float) -> Curve:
     if type(supply) is Continuous:
-        return curve(supply.max_per_day, supply.target_stock, supply.steepness)
+        return curve(
+            supply.max_per_day / course, supply.target_stock / course, supply.steepness * course
+        )
     return NO_RATE
 
 
-def _shipments(supply: Supply, horizon: float) -> Shipments:
+def _shipments(supply: Supply, horizon: float, course: float) -> Shipments:
     if type(supply) is Schedule:
-        due = sorted((x for x in supply.deliveries if x.day <= horizon), key=lambda x: x.day)
-        return Shipments(tuple(x.day for x in due), tuple(x.doses for x in due))
+        due = sorted(supply.deliveries, key=lambda x: x.day)
+        return Shipments(tuple(x.day for x in due), tuple(x.doses / course for x in due))
     if type(supply) is Fixed:
         n = supply.shipments
         days = tuple(k * horizon / (n + 1) for k in range(1, n + 1))
-        return Shipments(days, (supply.total / n,) * n)
+        return Shipments(days, (supply.total / n / course,) * n)
     if type(supply) is Reactive:
         n = supply.shipments
         rule = OrderRule(
             float(n), supply.threshold, supply.interval_days, supply.min_gap_days, supply.delay_days
         )
-        return Shipments((NEVER,) * n, (supply.total / n,) * n, rule)
+        return Shipments((NEVER,) * n, (supply.total / n / course,) * n, rule)
     return _NO_SHIPMENTS[0]

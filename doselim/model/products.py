@@ -4,9 +4,21 @@ from dataclasses import replace
 from typing import Annotated
 
 from doselim.i18n import N_
+from doselim.model.response import AnyEffect, Campaign, Cure, of_people
 from doselim.model.section import Section
-from doselim.model.settings import Setting, linear, logarithmic
-from doselim.model.supply import LONGEST_DAYS, MOST_DOSES, STEEPNESS, AnySupply, Stockpile
+from doselim.model.settings import (
+    FOR_EVER,
+    LONGEST_DAYS,
+    MOST_PEOPLE,
+    NO_LIMIT,
+    Setting,
+    Slider,
+    linear,
+    logarithmic,
+    one_of,
+    share,
+)
+from doselim.model.supply import MOST_DOSES, STEEPNESS, AnySupply, Stockpile
 
 PRODUCTS = {"vaccine": N_("Vaccine"), "treatment": N_("Treatment")}
 DOSE_FUNCTIONS = {
@@ -25,7 +37,7 @@ def lasting(label: str, help_text: str, symbol: str) -> Setting:
         unit=N_("days"),
         valid=(0.01, LONGEST_DAYS),
         slider=logarithmic(7, 7300, 365, 730, 1095, 1825, 3650),
-        forever=True,
+        null=FOR_EVER,
     )
 
 
@@ -57,6 +69,14 @@ class DoseFunction(Section):
     steepness: Annotated[float, STEEPNESS] = 50
 
 
+def _ceiling(label: str, symbol: str, slider: Slider) -> Setting:
+    help_text = N_("The most that staff and clinics can manage, whatever the demand.")
+    valid, unit = (0, MOST_PEOPLE), N_("people")
+    return Setting(
+        label, help_text, symbol=symbol, unit=unit, valid=valid, slider=slider, null=NO_LIMIT
+    )
+
+
 class Newborns(DoseFunction):
     max: Annotated[
         float,
@@ -84,6 +104,9 @@ class Routine(DoseFunction):
             rate=True,
         ),
     ] = 0.02
+    most_per_day: Annotated[
+        float | None, _ceiling(N_("Most vaccinated a day"), "v_most", of_people(1, 10_000))
+    ] = None
 
 
 class TreatmentRate(DoseFunction):
@@ -91,7 +114,7 @@ class TreatmentRate(DoseFunction):
         float,
         Setting(
             N_("Treatment rate"),
-            N_("At 0.2, a person with symptoms waits 5 days on average to be cured."),
+            N_("At 0.2, a person with symptoms waits 5 days on average to be treated."),
             symbol="g_max",
             unit=N_("a day"),
             valid=(0, 100),
@@ -99,6 +122,18 @@ class TreatmentRate(DoseFunction):
             rate=True,
         ),
     ] = 0.2
+    most_per_day: Annotated[
+        float | None, _ceiling(N_("Most treated a day"), "g_most", of_people(0.1, 2000))
+    ] = None
+
+
+PROTECTIONS = {
+    "leaky": (N_("Everyone partly"), N_("Every vaccinated person's risk falls by the efficacy.")),
+    "all_or_nothing": (
+        N_("All or nothing"),
+        N_("The efficacy is the share who are fully protected. The rest are not protected."),
+    ),
+}
 
 
 class Vaccine(Section):
@@ -122,6 +157,39 @@ class Vaccine(Section):
     newborns: Newborns = Newborns()
     routine: Routine = Routine()
     supply: AnySupply = Stockpile()
+    protection: Annotated[
+        str, one_of(PROTECTIONS, N_("{value} is not one of the choices. {hint}"))
+    ] = "leaky"
+    days_to_protection: Annotated[
+        float,
+        Setting(
+            N_("Protects after"),
+            N_("The average time from vaccination to protection."),
+            symbol="1/ξ",
+            unit=N_("days"),
+            valid=(0, 36_500),
+            slider=linear(0, 60, 1),
+        ),
+    ] = 0
+    doses_per_person: Annotated[
+        float,
+        Setting(
+            N_("Doses for each person"),
+            N_("A person's whole course is taken from the stock at once."),
+            valid=(1, 100),
+            slider=linear(1, 4, 1),
+        ),
+    ] = 1
+    wastage: Annotated[
+        float,
+        share(N_("Wastage"), N_("The share of doses opened that reach nobody."), most=0.99),
+    ] = 0
+    campaign: Campaign = Campaign()
+
+    @property
+    def course(self) -> float:
+        """The doses that one person takes from the shelf."""
+        return self.doses_per_person / (1 - self.wastage)
 
 
 class Treatment(Section):
@@ -129,3 +197,4 @@ class Treatment(Section):
     cost: Annotated[float, replace(_COST, symbol="c_T")] = 10
     rate: TreatmentRate = TreatmentRate()
     supply: AnySupply = Stockpile()
+    effect: AnyEffect = Cure()

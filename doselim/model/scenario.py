@@ -4,15 +4,16 @@ import datetime
 import re
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from doselim.formatting import count
+from doselim.formatting import count, exact
 from doselim.i18n import N_, _
-from doselim.model.errors import InputError, quote, suggest
+from doselim.model.errors import InputError, quote
 from doselim.model.products import Treatment, Vaccine, lasting
+from doselim.model.response import MOST_MEASURES, Hospital, Measure
 from doselim.model.section import Section
-from doselim.model.settings import Setting, linear, logarithmic
-from doselim.model.start import MOST_PEOPLE, AnyStart, Endemic, Outbreak
+from doselim.model.settings import MOST_PEOPLE, Setting, linear, logarithmic, one_of
+from doselim.model.start import AnyStart, Endemic, Outbreak
 
 FORMAT_VERSION = 1
 DAYS_A_YEAR = 365
@@ -109,19 +110,26 @@ class Disease(Section):
         lasting(N_("Immunity lasts"), N_("How long recovery protects, on average."), "1/ω_r"),
     ] = 365
 
+    @property
+    def case_fatality(self) -> float:
+        """The share of untreated cases who die of it."""
+        return self.death_rate / (1 / self.infectious_days + self.death_rate)
+
+
+CASE_FATALITY = Setting(
+    N_("Case fatality"),
+    N_("The share of untreated cases who die. It sets the death rate."),
+    symbol="δ/(γ+δ)",
+    valid=(0, 0.999),
+    slider=logarithmic(0.0001, 0.9, 0),
+    share=True,
+)
 
 METHODS = {
     "auto": (N_("Automatic"), N_("Exact unless there are too many people for that to be quick.")),
     "exact": (N_("Exact"), N_("Follows every event. Its time grows with the population.")),
     "hybrid": (N_("Hybrid"), N_("An approximation, as quick for a country as for a town.")),
 }
-
-
-def _check_method(method: Any) -> str:
-    if not isinstance(method, str) or method not in METHODS:
-        sentence = _("{value} is not a known method. {hint}")
-        raise InputError(sentence.format(value=quote(method), hint=suggest(method, METHODS)))
-    return method
 
 
 class EnsembleSettings(Section):
@@ -145,7 +153,7 @@ class EnsembleSettings(Section):
             whole=True,
         ),
     ] = 1
-    method: Annotated[str, BeforeValidator(_check_method)] = "auto"
+    method: Annotated[str, one_of(METHODS, N_("{value} is not a known method. {hint}"))] = "auto"
 
 
 def _check_version(version: Any) -> int:
@@ -190,6 +198,8 @@ class Scenario(Section):
     disease: Disease = Disease()
     vaccine: Vaccine = Vaccine()
     treatment: Treatment = Treatment()
+    measures: Annotated[tuple[Measure, ...], Field(max_length=MOST_MEASURES)] = ()
+    hospital: Hospital = Hospital()
     start: AnyStart = Endemic()
     start_date: Annotated[datetime.date | None, BeforeValidator(_check_date)] = None
     horizon_days: Annotated[
@@ -222,12 +232,22 @@ class Scenario(Section):
                 "disease.symptomatic_fraction",
             )
         if isinstance(start, Outbreak):
-            placed = start.latent + start.immune_fraction * size
+            placed = start.latent + start.symptomatic + start.immune_fraction * size
             if placed > size * (1 + 1e-15):
                 sentence = _(
                     "The first infections and those already immune come to {placed} people, "
                     "but the population is {size}."
                 )
                 problem = sentence.format(placed=count(placed), size=count(size))
-                raise InputError(problem, "start.latent")
+                cause = "symptomatic" if start.symptomatic > start.latent else "latent"
+                raise InputError(problem, f"start.{cause}")
+        for i, measure in enumerate(self.measures):
+            if measure.end_day < measure.start_day:
+                sentence = _(
+                    "This measure would end on day {end}, before its start on day {start}."
+                )
+                problem = sentence.format(
+                    end=exact(float(measure.end_day)), start=exact(float(measure.start_day))
+                )
+                raise InputError(problem, f"measures.{i}.end_day")
         return self

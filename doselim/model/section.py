@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
@@ -13,6 +13,9 @@ from doselim.model.settings import Setting
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, validate_default=True)
+
+    is_row: ClassVar[bool] = False
+    """One of a list that can be long, and is edited as a table. Its numbers are no settings."""
 
     @model_validator(mode="before")
     @classmethod
@@ -30,15 +33,13 @@ class Section(BaseModel):
     def get(self, path: str) -> Any:
         value: Any = self
         for name in path.split("."):
-            value = getattr(value, name)
+            value = value[int(name)] if name.isdecimal() else getattr(value, name)
         return value
 
     def put(self, path: str, value: Any) -> Self:
         """A copy with one value replaced. The caller has checked the value."""
         name, _dot, rest = path.partition(".")
-        return self.model_copy(
-            update={name: getattr(self, name).put(rest, value) if rest else value}
-        )
+        return self.model_copy(update={name: _with(getattr(self, name), rest, value)})
 
     def put_checked(self, path: str, value: Any) -> Self:
         """A copy with one numeric setting replaced, if the value is in its range."""
@@ -57,6 +58,19 @@ class Section(BaseModel):
                 yield prefix + name, declared[name], value
             elif isinstance(value, Section):
                 yield from value.settings(f"{prefix}{name}.")
+            elif isinstance(value, tuple) and value and not value[0].is_row:
+                for i, item in enumerate(value):
+                    yield from item.settings(f"{prefix}{name}.{i}.")
+
+
+def _with(whole: Any, path: str, value: Any) -> Any:
+    if not path:
+        return value
+    if isinstance(whole, Section):
+        return whole.put(path, value)
+    position, _dot, rest = path.partition(".")
+    i = int(position)
+    return (*whole[:i], _with(whole[i], rest, value), *whole[i + 1 :])
 
 
 @cache

@@ -4,16 +4,18 @@ Validation, the controls and the reference page are all derived from `Setting`.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
+from pydantic import BeforeValidator
 from pydantic_core import CoreSchema, core_schema
 
 from doselim.formatting import exact, exact_percent
-from doselim.i18n import _
-from doselim.model.errors import InputError, quote
+from doselim.i18n import N_, _
+from doselim.model.errors import InputError, quote, suggest
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,17 @@ def amounts(knee: float, high: float) -> Slider:
     return Slider(tuple(sorted(stops)), per_population=True)
 
 
+class Null(NamedTuple):
+    """What null means, in a setting that allows it."""
+
+    shown: str
+    refusal: str
+
+
+FOR_EVER = Null(N_("for ever"), N_("{value} is not allowed. Use {allowed}, or null for ever."))
+NO_LIMIT = Null(N_("no limit"), N_("{value} is not allowed. Use {allowed}, or null for no limit."))
+
+
 @dataclass(frozen=True)
 class Setting:
     label: str
@@ -58,12 +71,13 @@ class Setting:
     rate: bool = False
     """A rate a day, which may be typed as a percentage."""
     whole: bool = False
-    forever: bool = False
-    """Null is allowed, and means for ever."""
+    day: bool = False
+    """A day of the period, which may be typed as a date."""
+    null: Null | None = None
 
     def show(self, value: float | None) -> str:
         if value is None:
-            return _("for ever")
+            return _(self.null.shown) if self.null else ""
         return exact_percent(value) if self.share else exact(value)
 
     def allowed(self) -> str:
@@ -77,18 +91,42 @@ class Setting:
         return sentence.format(low=exact(low), high=exact(high), percent=exact_percent(high))
 
     def check(self, value: Any, path: str = "") -> float | None:
-        if value is None and self.forever:
+        if value is None and self.null:
             return None
         low, high = self.valid
         number: Any = float(value) if isinstance(value, Decimal) else value
         is_number = isinstance(number, Real) and not isinstance(number, bool)
         if is_number and low <= number <= high and not (self.whole and number % 1):
             return int(number) if self.whole else float(number) + 0.0  # -0.0 becomes 0.0
-        if self.forever:
-            sentence = _("{value} is not allowed. Use {allowed}, or null for ever.")
+        if self.null:
+            sentence = _(self.null.refusal)
         else:
             sentence = _("{value} is not allowed. Use {allowed}.")
         raise InputError(sentence.format(value=quote(number), allowed=self.allowed()), path)
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
         return core_schema.no_info_before_validator_function(self.check, handler(source))
+
+
+MOST_PEOPLE = 1e10
+LONGEST_DAYS = 1e6
+
+
+def share(label: str, help_text: str, symbol: str = "", most: float = 1) -> Setting:
+    slider = linear(0, most, 0.01)
+    return Setting(label, help_text, symbol=symbol, valid=(0, most), slider=slider, share=True)
+
+
+def day_of_period(label: str, help_text: str) -> Setting:
+    slider = Slider((*range(120), *range(120, 365, 5), 365))
+    unit = N_("day")
+    return Setting(label, help_text, unit=unit, valid=(0, LONGEST_DAYS), slider=slider, day=True)
+
+
+def one_of(choices: Mapping[str, object], problem: str) -> BeforeValidator:
+    def check(given: Any) -> str:
+        if not isinstance(given, str) or given not in choices:
+            raise InputError(_(problem).format(value=quote(given), hint=suggest(given, choices)))
+        return given
+
+    return BeforeValidator(check)

@@ -8,9 +8,7 @@ from pydantic import PlainValidator, SerializeAsAny
 from doselim.i18n import N_
 from doselim.model.flows import VARIABLES
 from doselim.model.section import Section, choose_kind, kinds_of
-from doselim.model.settings import Setting, amounts, linear, logarithmic
-
-MOST_PEOPLE = 1e10
+from doselim.model.settings import MOST_PEOPLE, Setting, amounts, day_of_period, linear, logarithmic
 
 
 class Start(Section):
@@ -36,7 +34,7 @@ class Outbreak(Start):
         float,
         Setting(
             N_("First infections"),
-            N_("People who are incubating the disease on day 0."),
+            N_("People who are incubating the disease when it arrives."),
             symbol="L(0)",
             unit=N_("people"),
             valid=(0, MOST_PEOPLE),
@@ -53,6 +51,21 @@ class Outbreak(Start):
             slider=linear(0, 0.99, 0.01),
             share=True,
         ),
+    ] = 0
+    symptomatic: Annotated[
+        float,
+        Setting(
+            N_("Already ill"),
+            N_("People who have symptoms when the disease arrives. They are not counted as cases."),
+            symbol="I(0)",
+            unit=N_("people"),
+            valid=(0, MOST_PEOPLE),
+            slider=logarithmic(10, 10_000, *range(10)),
+        ),
+    ] = 0
+    day: Annotated[
+        float,
+        day_of_period(N_("The disease arrives"), N_("Until then nobody is infected.")),
     ] = 0
 
 

@@ -8,11 +8,17 @@ from pydantic import Field, PlainValidator, SerializeAsAny
 
 from doselim.i18n import N_
 from doselim.model.section import Section, choose_kind, kinds_of
-from doselim.model.settings import Setting, amounts, linear, logarithmic
+from doselim.model.settings import (
+    LONGEST_DAYS,
+    Setting,
+    amounts,
+    day_of_period,
+    linear,
+    logarithmic,
+)
 
 MOST_DOSES = 1e12
 MOST_DELIVERIES = 10_000
-LONGEST_DAYS = 1e6
 
 
 def _doses(label: str, help_text: str, symbol: str = "") -> Setting:
@@ -183,7 +189,8 @@ class Reactive(Batched):
 
 
 class Delivery(Section):
-    day: Annotated[float, _wait(N_("Day"), N_("The day on which the doses arrive."))] = 0
+    is_row = True
+    day: Annotated[float, day_of_period(N_("Day"), N_("The day on which the doses arrive."))] = 0
     doses: Annotated[float, _doses(N_("Doses"), N_("The doses in this delivery."))] = 0
 
 

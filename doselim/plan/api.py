@@ -1,4 +1,4 @@
-"""The four planning questions."""
+"""The planning questions that scripts can ask."""
 
 import math
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from doselim.i18n import _
 from doselim.model.document import ScenarioSource, load_scenario
 from doselim.model.errors import InputError
 from doselim.model.scenario import Scenario
+from doselim.plan.compute.aims import checked_aim
 from doselim.plan.compute.amounts import DOSES, checked_product
 from doselim.plan.compute.budget import USUAL_MARGIN, BestSplit, checked_budget
 from doselim.plan.compute.deliveries import DeliveryComparison, usual_orders
@@ -30,10 +31,17 @@ def doses_needed(
     product: str,
     case_reduction: float | None = None,
     extinction_probability: float | None = None,
+    *,
+    death_reduction: float | None = None,
+    later_case_reduction: float | None = None,
 ) -> Doses | None:
     """The least supply of "vaccine" or "treatment" that meets one goal, or None if none does."""
     goal = Goal.checked(
-        product, case_reduction=case_reduction, extinction_probability=extinction_probability
+        product,
+        case_reduction=case_reduction,
+        extinction_probability=extinction_probability,
+        death_reduction=death_reduction,
+        later_case_reduction=later_case_reduction,
     )
     search = doses_work(load_scenario(scenario), goal).result()
     if not search.met:
@@ -44,10 +52,13 @@ def doses_needed(
     return doses
 
 
-def best_split(scenario: ScenarioSource, budget: float) -> BestSplit:
-    """The split of a budget between vaccine and treatment that averts most cases."""
+def best_split(scenario: ScenarioSource, budget: float, goal: str = "cases") -> BestSplit:
+    """The split of a budget between vaccine and treatment that averts most "cases", "deaths" or
+    "later_cases", which are counted until two years after the period."""
     scenario = load_scenario(scenario)
-    return budget_work(scenario, checked_budget(scenario, budget), USUAL_MARGIN).result()
+    return budget_work(
+        scenario, checked_budget(scenario, budget), USUAL_MARGIN, checked_aim(goal)
+    ).result()
 
 
 def compare_deliveries(

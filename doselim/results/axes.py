@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from doselim.i18n import N_, _
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.problem import problem_of
 from doselim.model.products import PRODUCTS
+from doselim.model.rates import Floats
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.model.settings import Setting, linear, logarithmic
 from doselim.model.supply import MOST_DOSES, Stocked
@@ -184,7 +184,8 @@ def _with_rate(scenario: Scenario, path: str, rate: float) -> Scenario:
 
 def _yearly_demand(scenario: Scenario, product: str) -> float:
     problem = problem_of(scenario)
-    model, (S, _L, I, *_rest) = problem.dynamics, problem.start
+    model = problem.dynamics
     if product == "treatment":
-        return DAYS_A_YEAR * model.g.max * I
-    return DAYS_A_YEAR * (model.p.max * model.rates.b + model.v.max * S)
+        return DAYS_A_YEAR * model.g.max * problem.at_start("I")
+    routine = model.p.max * model.rates.b + model.v.max * problem.at_start("S")
+    return DAYS_A_YEAR * routine * problem.course

@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 
 from doselim.engine.chain.batches import BATCHES, RunBatch
-from doselim.engine.chain.lanes import LANES
+from doselim.engine.chain.cells import LANES
 from doselim.engine.equations import branching
 from doselim.engine.workers import Arrays, Effort
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.results.axes import Axes
 from doselim.results.ensemble import Z_95, methods, wilson_interval
 from doselim.results.grid import Grid

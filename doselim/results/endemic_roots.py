@@ -13,7 +13,7 @@ from scipy.optimize.elementwise import find_minimum, find_root
 
 from doselim.engine.equations.steady import settle
 from doselim.engine.packing import Packed
-from doselim.model.closed_forms import Floats, Rates
+from doselim.model.rates import Floats, Rates
 from doselim.results.many_scenarios import Indices
 
 FEWEST_LATENT = 1e-9

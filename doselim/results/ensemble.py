@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from doselim.engine.chain.batches import BATCHES
+from doselim.engine.chain.cells import LANES
 from doselim.engine.chain.exact import LOOKS
 from doselim.engine.chain.hybrid import STEP_SHARE
-from doselim.engine.chain.lanes import LANES
-from doselim.engine.derivatives import R, V
 from doselim.engine.workers import Effort
-from doselim.model.closed_forms import Floats
+from doselim.model.flows import STATE
+from doselim.model.rates import Floats
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.results.outcomes import Solved
 
@@ -37,7 +37,7 @@ class Ensemble:
     deaths: Floats
     days: Floats
     bands: Floats
-    """The people infected (L + I + A) at each of QUANTILES, on `days`."""
+    """The people infected at each of QUANTILES, on `days`."""
     paths: Floats
     """The same for each of the first few runs."""
 
@@ -77,8 +77,8 @@ def expected_events(solved: Solved) -> Floats:
     )
     final = solved.run.final
     waning = sum(
-        start[:, x] * np.minimum(solved.each(rate * horizon), 1)
-        for x, rate in ((R, rates.omega_r), (V, rates.omega_v))
+        start[:, STATE.index(x)] * np.minimum(solved.each(rate * horizon), 1)
+        for x, rate in (("R", rates.omega_r), ("V", rates.omega_v))
     )
     doses = 2 * final("vaccine_used") + final("vaccine_expired") + final("treatment_expired")
     events = 4 * final("infections") + solved.each(2 * rates.b * horizon) + waning + doses + 1
@@ -101,7 +101,8 @@ def cost_of_a_run(solved: Solved) -> Floats:
     """In events of the exact chain, or what takes as long."""
     model = solved.problem.dynamics
     r = model.rates
-    fastest = solved.each(r.epsilon + r.gamma + r.delta + model.g.max + model.v.max + r.omega_r)
+    moving_on = r.epsilon + r.gamma + r.delta + r.omega_r + r.xi
+    fastest = solved.each(moving_on + model.g.max + model.v.max)
     leaps = _years(solved) * DAYS_A_YEAR * fastest / STEP_SHARE
     hybrid = np.array(methods(solved)) == "hybrid"
     return np.where(hybrid, leaps * _EVENTS_A_LEAP, expected_events(solved))

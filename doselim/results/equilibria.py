@@ -1,19 +1,21 @@
 """Every equilibrium of a scenario, and its stability."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
-from doselim.engine.packing import pack
-from doselim.model.closed_forms import Floats
-from doselim.model.flows import STATE
+from doselim.engine.packing import D_V, pack
+from doselim.model.derived.structure import NEWLY_INFECTED
+from doselim.model.flows import ILL, STATE
 from doselim.model.problem import BOTTOMLESS, problem_of
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
-from doselim.results.steady_states import Eigenvalues, steady_states
+from doselim.results.steady_states import Eigenvalues, settling, steady_states
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,21 +27,30 @@ class Equilibrium:
     eigenvalues: Eigenvalues = field(repr=False)
     """Those of the Jacobian, per day, largest real part first."""
 
+    def total(self, variables: Iterable[str]) -> float:
+        return sum(self.state.get(x) or 0.0 for x in variables)
+
     def summary(self) -> dict[str, Any]:
         return {"kind": self.kind, "stable": self.stable, "state": dict(self.state)}
 
 
 def find_equilibria(scenario: Scenario) -> list[Equilibrium]:
-    found = steady_states(pack(problem_of(scenario)))
-    equilibria = map(_named, found.states, found.stable, found.eigenvalues)
-    return sorted(equilibria, key=lambda one: (one.state["I"], one.state["L"]))
+    problem = problem_of(scenario)
+    variables = settling(problem)
+    found = steady_states(pack(problem), variables)
+    found.states[:, D_V] *= problem.course
+    equilibria = map(partial(_named, variables), found.states, found.stable, found.eigenvalues)
+    return sorted(equilibria, key=lambda one: (one.total(ILL), one.state[NEWLY_INFECTED]))
 
 
-def _named(state: Floats, stable: bool, eigenvalues: Eigenvalues) -> Equilibrium:
+def _named(
+    variables: Sequence[str], state: Floats, stable: bool, eigenvalues: Eigenvalues
+) -> Equilibrium:
+    amounts = {x: float(state[STATE.index(x)]) for x in variables}
     return Equilibrium(
-        kind="endemic" if state[STATE.index("L")] > 0 else "disease_free",
+        kind="endemic" if amounts[NEWLY_INFECTED] > 0 else "disease_free",
         stable=bool(stable),
-        state={x: float(n) if n < BOTTOMLESS else None for x, n in zip(STATE, state, strict=True)},
+        state={x: amount if amount < BOTTOMLESS else None for x, amount in amounts.items()},
         eigenvalues=eigenvalues[np.isfinite(eigenvalues)],
     )
 

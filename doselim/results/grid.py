@@ -9,8 +9,8 @@ import numpy as np
 from doselim.formatting import count
 from doselim.i18n import N_, _
 from doselim.lazy import cached_property
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote, suggest
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, logarithmic
 from doselim.results.axes import Axes

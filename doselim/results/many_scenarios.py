@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from doselim.engine.equations.trajectories import AT_HORIZON
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
+from doselim.model.rates import Floats
 from doselim.results.axes import Axes
 from doselim.results.outcomes import OUTCOMES, Solved
 

@@ -5,62 +5,74 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from doselim.engine.equations import integrator
+from doselim.engine.equations import marks
+from doselim.engine.equations.integrator import MOST_STEPS
 from doselim.engine.equations.steady import settle
 from doselim.engine.equations.trajectories import AT_HORIZON, Trajectories, solve
-from doselim.engine.packing import pack
+from doselim.engine.packing import Packed, pack
 from doselim.lazy import cached_property
-from doselim.model.closed_forms import Floats
 from doselim.model.flows import STATE, STOCKS
-from doselim.model.problem import BOTTOMLESS, Problem, problem_of
+from doselim.model.problem import BOTTOMLESS, NEVER, problem_of
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
-from doselim.results import thresholds
 
 
 class Solved:
     """A scenario and its baseline, each solved when it is first needed.
 
-    The scenario may hold columns of `size` values (see `points`). Every result has that length.
+    The scenario may hold columns of `size` values (see `many_scenarios`). Every result has
+    that length.
     """
 
-    def __init__(self, scenario: Scenario, times: Floats = AT_HORIZON, size: int = 1) -> None:
-        self.scenario, self.size, self._times = scenario, size, times
-        self.problem = problem_of(scenario)
+    def __init__(
+        self, scenario: Scenario, times: Floats = AT_HORIZON, size: int = 1, steps_ahead: int = 0
+    ) -> None:
+        """With `steps_ahead`, each solution also looks ahead if it can in so many steps."""
+        self.scenario, self.size, self.steps_ahead = scenario, size, steps_ahead
+        self._times, self.problem = times, problem_of(scenario)
         self.packed = pack(self.problem, size)
+
+    def _solve(self, packed: Packed) -> Trajectories:
+        return solve(packed, self._times, steps_ahead=self.steps_ahead)
 
     @cached_property
     def run(self) -> Trajectories:
-        return solve(self.packed, self._times)
+        return self._solve(self.packed)
 
     @cached_property
-    def _baselines(self) -> tuple[Trajectories, Any]:
+    def baselines(self) -> tuple[Trajectories, Any]:
+        """The distinct ones, and which of them is each scenario's."""
         packed = pack(self.problem.without_doses(), self.size)
+        if self.size == 1:
+            return self._solve(packed), slice(None)
         rows = np.hstack([packed.constants, packed.starts])
-        if (rows == rows[0]).all():
-            return solve(packed.rows([0]), self._times), np.zeros(self.size, int)
+        rows = np.ascontiguousarray(rows[:, (rows != rows[0]).any(axis=0)])
+        if not rows.size:
+            return self._solve(packed.rows([0])), np.zeros(self.size, int)
         whole_rows = rows.view(np.dtype((np.void, rows[0].nbytes))).ravel()
         _rows, distinct, positions = np.unique(whole_rows, return_index=True, return_inverse=True)
-        return solve(packed.rows(distinct), self._times), positions
+        return self._solve(packed.rows(distinct)), positions
 
-    def baseline(self, variable: str) -> Floats:
-        trajectories, rows = self._baselines
-        series: Floats = trajectories.series(variable)[rows]
-        return series
+    @cached_property
+    def looking_ahead(self) -> "Solved":
+        return (
+            self if self.steps_ahead else Solved(self.scenario, AT_HORIZON, self.size, MOST_STEPS)
+        )
+
+    @cached_property
+    def disease_free(self) -> tuple[Floats, Floats]:
+        """The state and R_v once vaccination has settled, if doses never run short."""
+        return settle(self.packed, np.zeros(self.size), unlimited=True)
 
     def each(self, value: Any) -> Floats:
         return np.full(self.size, np.asarray(value, dtype=float))
 
-    def unlimited(self, product: str) -> NDArray[np.bool_]:
-        return np.equal(self.packed.starts[:, STATE.index(STOCKS[product])], BOTTOMLESS)
+    def unlimited(self, product: str) -> bool:
+        return bool(self.packed.starts[0, STATE.index(STOCKS[product])] == BOTTOMLESS)
 
 
 Outcome = Callable[[Solved], Floats]
-
-
-def _each(number: Callable[[Problem], float], solved: Solved) -> Floats:
-    return solved.each(number(solved.problem))
 
 
 def _final(variable: str, solved: Solved) -> Floats:
@@ -68,16 +80,61 @@ def _final(variable: str, solved: Solved) -> Floats:
 
 
 def _baseline(tally: str, solved: Solved) -> Floats:
-    return solved.baseline(tally)[:, -1]
+    baselines, rows = solved.baselines
+    return np.asarray(baselines.final(tally)[rows])
+
+
+def _baseline_mark(index: int, solved: Solved) -> Floats:
+    baselines, rows = solved.baselines
+    return np.asarray(baselines.mark(index)[rows])
 
 
 def _averted(tally: str, solved: Solved) -> Floats:
     return _baseline(tally, solved) - _final(tally, solved)
 
 
+def _share_averted(left: Floats, baseline: Floats) -> Floats:
+    return (baseline - left) / np.where(baseline > 0, baseline, np.nan)
+
+
 def _reduction(tally: str, solved: Solved) -> Floats:
-    baseline = _baseline(tally, solved)
-    return _averted(tally, solved) / np.where(baseline > 0, baseline, np.nan)
+    return _share_averted(_final(tally, solved), _baseline(tally, solved))
+
+
+def _later_reduction(solved: Solved) -> Floats:
+    ahead = solved.looking_ahead
+    return _share_averted(_mark(marks.LATER_CASES, ahead), _baseline_mark(marks.LATER_CASES, ahead))
+
+
+def coverage(S: Floats, V: Floats) -> Floats:
+    return np.divide(V, S + V, out=np.zeros_like(V), where=V > 0)
+
+
+def _settled_coverage(solved: Solved) -> Floats:
+    state = dict(zip(STATE, solved.disease_free[0].T, strict=True))
+    return coverage(state["S"] + state["P"], state["V"])
+
+
+def _days_over_beds(solved: Solved) -> Floats:
+    return np.where(
+        solved.each(solved.problem.beds) < NEVER, _mark(marks.DAYS_OVER_BEDS, solved), np.nan
+    )
+
+
+def doses_in_a_unit(scenario: Scenario) -> dict[str, Any]:
+    """By variable: the equations count vaccine in courses, and results count it in doses."""
+    vaccine = scenario.vaccine
+    on_the_shelf = dict.fromkeys(("D_V", "vaccine_delivered", "vaccine_expired"), vaccine.course)
+    return on_the_shelf | {"vaccine_used": vaccine.doses_per_person}
+
+
+def _doses(variable: str, solved: Solved) -> Floats:
+    return np.asarray(_final(variable, solved) * doses_in_a_unit(solved.scenario).get(variable, 1))
+
+
+def _wasted(solved: Solved) -> Floats:
+    vaccine = solved.scenario.vaccine
+    return np.asarray(_final("vaccine_used", solved) * (vaccine.course * vaccine.wastage))
 
 
 def _mark(index: int, solved: Solved) -> Floats:
@@ -85,24 +142,30 @@ def _mark(index: int, solved: Solved) -> Floats:
 
 
 def _product_outcomes(index: int, product: str) -> dict[str, Outcome]:
-    used, delivered = partial(_final, f"{product}_used"), partial(_final, f"{product}_delivered")
-    # An unlimited supply delivers each dose as it is used, which keeps the doses in balance.
+    used = partial(_doses, f"{product}_used")
+
+    def delivered(solved: Solved) -> Floats:
+        if not solved.unlimited(product):
+            return _doses(f"{product}_delivered", solved)
+        # An unlimited supply delivers each dose as it is taken, which keeps the doses in balance.
+        return used(solved) + (_wasted(solved) if product == "vaccine" else 0)
+
     outcomes: dict[str, Outcome] = {
-        "delivered": lambda s: np.where(s.unlimited(product), used(s), delivered(s)),
+        "delivered": delivered,
         "used": used,
-        "expired": partial(_final, f"{product}_expired"),
-        "left": lambda s: np.where(s.unlimited(product), 0.0, _final(STOCKS[product], s)),
-        "stockout_day": lambda s: s.run.stockout_day(index),
-        "shipments": lambda s: s.run.shipments_made(index),
+        "expired": partial(_doses, f"{product}_expired"),
+        "left": lambda s: s.each(0) if s.unlimited(product) else _doses(STOCKS[product], s),
+        "stockout_day": partial(_mark, marks.STOCKOUT + index),
+        "shipments": partial(_mark, marks.SHIPMENTS + index),
     }
     return {f"{product}.{name}": outcome for name, outcome in outcomes.items()}
 
 
 OUTCOMES: dict[str, Outcome] = {
     "r0": lambda solved: solved.each(solved.scenario.disease.r0),
-    "rv": partial(_each, thresholds.rv),
+    "rv": lambda solved: solved.disease_free[1],
     "rv_long_run": lambda solved: settle(solved.packed, np.zeros(solved.size))[1],
-    "vaccine_coverage": partial(_each, thresholds.vaccine_coverage),
+    "vaccine_coverage": _settled_coverage,
     "cases": partial(_final, "cases"),
     "infections": partial(_final, "infections"),
     "deaths": partial(_final, "deaths"),
@@ -112,11 +175,17 @@ OUTCOMES: dict[str, Outcome] = {
     "deaths_averted": partial(_averted, "deaths"),
     "case_reduction": partial(_reduction, "cases"),
     "death_reduction": partial(_reduction, "deaths"),
-    "peak_symptomatic": partial(_mark, integrator.PEAK),
-    "peak_day": partial(_mark, integrator.PEAK_DAY),
-    "min_symptomatic": partial(_mark, integrator.LOWEST),
-    "min_day": partial(_mark, integrator.LOWEST_DAY),
+    "later_case_reduction": _later_reduction,
+    "peak_symptomatic": partial(_mark, marks.PEAK),
+    "peak_day": partial(_mark, marks.PEAK_DAY),
+    "min_symptomatic": partial(_mark, marks.LOWEST),
+    "min_day": partial(_mark, marks.LOWEST_DAY),
+    "peak_in_hospital": partial(_mark, marks.PEAK_IN_HOSPITAL),
+    "baseline_peak_in_hospital": partial(_baseline_mark, marks.PEAK_IN_HOSPITAL),
+    "days_over_beds": _days_over_beds,
     **_product_outcomes(0, "vaccine"),
+    "vaccine.wasted": _wasted,
+    "vaccine.campaign_end_day": partial(_mark, marks.CAMPAIGN_END),
     **_product_outcomes(1, "treatment"),
 }
 """By summary key. NaN stands where a summary has null."""

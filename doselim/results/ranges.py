@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.results.axes import axes_of
 

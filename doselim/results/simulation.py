@@ -1,19 +1,24 @@
 """One run of the equations beside its baseline."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from doselim.engine.equations.trajectories import dose_rates, too_many_steps
-from doselim.engine.generated import EQUATION_VARIABLES
-from doselim.model.closed_forms import Floats, reproduction_number
-from doselim.model.flows import PEOPLE, STOCKS
+from doselim.engine.equations.marks import LATER_CASES
+from doselim.engine.equations.trajectories import Trajectories, rates_along, too_many_steps
+from doselim.engine.packing import EQUATION_VARIABLES
+from doselim.lazy import cached_property
+from doselim.model.flows import OF_THE_PAPER, STOCKS, TALLIES
 from doselim.model.problem import Problem
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
-from doselim.results.outcomes import OUTCOMES, Solved
+from doselim.results.outcomes import OUTCOMES, Solved, coverage, doses_in_a_unit
+
+_QUICK_STEPS = 20_000
+"""A look-ahead of more steps than this, a few milliseconds, waits until a summary needs it."""
 
 
 class Deliveries(NamedTuple):
@@ -33,12 +38,26 @@ class Simulation:
     problem: Problem = field(repr=False)
     outcomes: Mapping[str, float] = field(repr=False)
     deliveries: Mapping[str, Deliveries] = field(repr=False)
+    rates: Floats = field(repr=False)
+    """A row of `Rates` for each of `days`."""
+    looked_ahead: bool = field(repr=False)
+    """If not, `outcomes` lacks the later reduction only because it takes long to find."""
+
+    def total(self, variables: Iterable[str]) -> Floats:
+        return sum((self.series[x] for x in variables if x in self.series), 0 * self.days)
+
+    @cached_property
+    def later_case_reduction(self) -> float:
+        if self.looked_ahead:
+            return self.outcomes["later_case_reduction"]
+        return float(OUTCOMES["later_case_reduction"](Solved(self.scenario))[0])
 
     def summary(self) -> dict[str, Any]:
         summary: dict[str, Any] = {}
         for key, value in self.outcomes.items():
             product, _dot, name = key.rpartition(".")
             (summary.setdefault(product, {}) if product else summary)[name] = or_null(value)
+        summary["later_case_reduction"] = or_null(self.later_case_reduction)
         for product, deliveries in self.deliveries.items():
             summary[product]["shipments"] = len(deliveries.days)
             summary[product]["delivery_days"] = deliveries.days.tolist()
@@ -55,25 +74,41 @@ def sample_days(horizon: float, at_least: int = 200) -> Floats:
     return np.append(np.arange(0, horizon, step), horizon)
 
 
+def _series(run: Trajectories, names: Iterable[str]) -> dict[str, Floats]:
+    rows = run.all_series()
+    series = {name: rows[EQUATION_VARIABLES.index(name)] for name in names}
+    if np.isnan(rows[0, -1]):
+        raise too_many_steps()
+    return series | {"new_cases": run.new_cases()[0]}
+
+
 def simulate(scenario: Scenario) -> Simulation:
     days = sample_days(scenario.horizon_days)
-    solved = Solved(scenario, days)
-    problem, rates = solved.problem, solved.problem.dynamics.rates
-    series = {name: solved.run.series(name)[0] for name in EQUATION_VARIABLES}
-    if np.isnan(series["S"][-1]) or np.isnan(solved.baseline("S")[0, -1]):
-        raise too_many_steps()
-    baseline = {name: solved.baseline(name)[0] for name in (*PEOPLE, "cases", "deaths")}
+    solved = Solved(scenario, days, steps_ahead=_QUICK_STEPS)
+    problem, run, without_doses = solved.problem, solved.run, solved.baselines[0]
+    variables = problem.model.variables
+    series = _series(run, (*variables, *TALLIES))
+    counted = (x for x in variables if x in (*OF_THE_PAPER, "H") and x not in STOCKS.values())
+    baseline = _series(without_doses, (*counted, "cases", "deaths"))
 
-    for people in (series, baseline):
-        people["new_cases"] = rates.pi * rates.epsilon * people["L"]
-    S, V, g = series["S"], series["V"], dose_rates(problem.dynamics.g, series["D_T"])
-    series["effective_r"] = reproduction_number(rates, S, V, g)
-    series["vaccine_coverage"] = np.divide(V, S + V, out=np.zeros_like(V), where=V > 0)
-    for product, stock in STOCKS.items():
-        if solved.unlimited(product)[0]:
+    rates, series["effective_r"] = rates_along(run, days)
+    series["vaccine_coverage"] = coverage(series["S"] + series.get("P", 0), series["V"])
+    if problem.course != 1:
+        if wastage := scenario.vaccine.wastage:
+            series["vaccine_wasted"] = series["vaccine_used"] * (problem.course * wastage)
+        series |= {x: series[x] * doses for x, doses in doses_in_a_unit(scenario).items()}
+    deliveries = {}
+    for i, (product, stock) in enumerate(STOCKS.items()):
+        if solved.unlimited(product):
             series[stock] = np.full_like(days, np.nan)
-            series[f"{product}_delivered"] = series[f"{product}_used"]
+            taken = series[f"{product}_used"] + series.get(f"{product}_wasted", 0)
+            series[f"{product}_delivered"] = taken
+        arrivals, *amounts = run.deliveries(0, i)
+        unit = problem.course if product == "vaccine" else 1
+        deliveries[product] = Deliveries(arrivals, *(x * unit for x in amounts))
 
     outcomes = {key: float(outcome(solved)[0]) for key, outcome in OUTCOMES.items()}
-    deliveries = {name: Deliveries(*solved.run.deliveries(0, i)) for i, name in enumerate(STOCKS)}
-    return Simulation(scenario, days, series, baseline, problem, outcomes, deliveries)
+    looked_ahead = not np.isnan(run.mark(LATER_CASES) + without_doses.mark(LATER_CASES))[0]
+    return Simulation(
+        scenario, days, series, baseline, problem, outcomes, deliveries, rates, looked_ahead
+    )

@@ -1,4 +1,4 @@
-"""The split between vaccine and treatment that averts most cases.
+"""The split between vaccine and treatment that averts most.
 
 The outcome jumps where treatment comes to outlast the disease, and often has a second peak at all
 vaccine. So the whole range is scanned, and the best few peaks are each narrowed down.
@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.results.axes import Axes
 from doselim.results.many_scenarios import outcomes_at
 
@@ -24,13 +24,14 @@ def best_splits(
     share: str = "treatment_budget_share",
     effort: tuple[int, int, int] = (SCAN, PEAKS, HALVINGS),
     solve: Callable[[Axes, Floats, Sequence[str]], Floats] = outcomes_at,
+    outcome: str = "case_reduction",
 ) -> tuple[Floats, Floats]:
-    """At each point, the most cases that can be averted and the share that does it."""
+    """At each point, the most that can be averted and the share that does it."""
     with_share = Axes(axes.scenario, [*axes.names, share])
 
     def reductions(shares: Floats) -> Floats:
         rows = np.column_stack([np.repeat(points, shares.shape[1], axis=0), shares.ravel()])
-        return solve(with_share, rows, ["case_reduction"]).reshape(shares.shape)
+        return solve(with_share, rows, [outcome]).reshape(shares.shape)
 
     return _maximise(reductions, len(points), *effort)
 

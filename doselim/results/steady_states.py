@@ -6,15 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from doselim.engine.equations.steady import jacobians, settle
-from doselim.engine.packing import CURVE_SIZE, FIRST_CURVE, Packed
-from doselim.model.closed_forms import Floats
-from doselim.model.flows import DOSE_RATES, PEOPLE, STATE
-from doselim.model.problem import BOTTOMLESS
+from doselim.engine.packing import D_T, D_V, Packed, curve_at
+from doselim.model.derived.structure import NEWLY_INFECTED
+from doselim.model.flows import COUNTERS, STATE
+from doselim.model.problem import BOTTOMLESS, Problem
+from doselim.model.rates import Floats
 from doselim.results.axes import Axes
 from doselim.results.endemic_roots import ROUNDING, roots, scan
 from doselim.results.many_scenarios import Indices, solved_groups
 
-_SUPPLY_RATES = [FIRST_CURVE + CURVE_SIZE * DOSE_RATES.index(x) for x in ("a_V", "a_T")]
+_SUPPLY_RATES = [curve_at("a_V"), curve_at("a_T")]
+
+LATENT = STATE.index(NEWLY_INFECTED)
+"""The column of the states by which they are ordered."""
 
 Flags = NDArray[np.bool_]
 Eigenvalues = NDArray[np.complex128]
@@ -27,17 +31,22 @@ class SteadyStates(NamedTuple):
     states: Floats
     stable: Flags
     eigenvalues: Eigenvalues
-    """Largest real part first. A stock that is no state variable leaves a −∞ at the end."""
+    """Largest real part first. Each variable that plays no part leaves a −∞ at the end."""
 
 
-def steady_states(packed: Packed) -> SteadyStates:
+def settling(problem: Problem) -> tuple[str, ...]:
+    """The variables of an equilibrium."""
+    return tuple(x for x in problem.model.variables if x not in COUNTERS)
+
+
+def steady_states(packed: Packed, variables: tuple[str, ...]) -> SteadyStates:
     # Shipments play no part, and a long schedule would be copied at every step.
     packed = packed._replace(days=packed.days[:, :, :0], doses=packed.doses[:, :, :0])
     count, samples = len(packed.constants), scan(packed)
     owners, endemic = roots(packed, samples)
     problem, latent = np.append(np.arange(count), owners), np.append(np.zeros(count), endemic)
     states, numbers = settle(each := packed.rows(problem), latent)
-    eigenvalues = _eigenvalues(each, states)
+    eigenvalues = _eigenvalues(each, states, variables)
     stable = eigenvalues[:, 0].real < 0
     # At R_v = 1 one eigenvalue is zero, so what decides is whether a little infection grows.
     tied = np.flatnonzero(np.abs(numbers[:count] - 1) <= ROUNDING)
@@ -47,21 +56,25 @@ def steady_states(packed: Packed) -> SteadyStates:
 
 
 def steady_states_at(axes: Axes, points: Floats) -> SteadyStates:
-    """Each `problem` is a row of `points`. A point that is not a valid scenario has none."""
+    """Each `problem` is a row of `points`. A point that is not a valid scenario has none.
+
+    Vaccine is in doses.
+    """
     none = np.zeros((0, len(STATE)))
     parts = [SteadyStates(np.zeros(0, int), none, np.zeros(0, bool), none.astype(complex))]
     for rows, solved in solved_groups(axes, points):
-        found = steady_states(solved.packed)
+        found = steady_states(solved.packed, settling(solved.problem))
+        found.states[:, D_V] *= solved.each(solved.problem.course)[found.problem]
         parts.append(found._replace(problem=rows[found.problem]))
     fields = [np.concatenate(field) for field in zip(*parts, strict=True)]
     order = np.argsort(fields[0], kind="stable")
     return SteadyStates(*(field[order] for field in fields))
 
 
-def _eigenvalues(packed: Packed, states: Floats) -> Eigenvalues:
+def _eigenvalues(packed: Packed, states: Floats, variables: tuple[str, ...]) -> Eigenvalues:
     # A stock is a state variable only while a steady supply holds it at a finite level.
-    moving = states < BOTTOMLESS
-    moving[:, len(PEOPLE) :] &= packed.constants[:, _SUPPLY_RATES] > 0
+    moving = (states < BOTTOMLESS) & np.array([x in variables for x in STATE])
+    moving[:, [D_V, D_T]] &= packed.constants[:, _SUPPLY_RATES] > 0
     slopes, found = jacobians(packed, states), np.full(states.shape, -np.inf, np.complex128)
     patterns = moving @ (1 << np.arange(len(STATE)))
     for pattern in np.unique(patterns):

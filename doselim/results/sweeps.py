@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from doselim.engine.equations.integrator import MOST_STEPS, STEPS
+from doselim.engine.equations.integrator import MOST_STEPS
+from doselim.engine.equations.marks import STEPS
 from doselim.engine.workers import Arrays, Call, Effort
 from doselim.lazy import cached_property
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
+from doselim.model.rates import Floats
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.results.axes import Axes
 from doselim.results.chain_sweeps import ChainSweep, chain_values, runs_wanted

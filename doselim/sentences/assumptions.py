@@ -2,10 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from doselim.formatting import count, exact
+from doselim.formatting import calendar_date, count, date_after, exact, exact_percent
 from doselim.i18n import _
-from doselim.model.products import PRODUCTS
-from doselim.model.scenario import METHODS, Scenario
+from doselim.model.additions import settings_in_use
+from doselim.model.products import PRODUCTS, PROTECTIONS
+from doselim.model.scenario import CASE_FATALITY, METHODS, Scenario
 from doselim.model.supply import Schedule
 from doselim.sentences.setting_names import setting_name
 from doselim.sentences.wording import in_context, plain
@@ -33,20 +34,41 @@ def assumptions(scenario: Scenario) -> dict[str, Assumption]:
     sections = {"start": _("Start")} | {
         f"{x}.supply": in_context(_(label), _("Supply")) for x, label in PRODUCTS.items()
     }
+    sections["treatment.effect"] = in_context(_(PRODUCTS["treatment"]), _("What a dose does"))
     for section, label in sections.items():
         part = scenario.get(section)
         found[f"{section}.kind"] = Assumption(label, _(part.label), part.kind)
-    for path, setting, value in scenario.settings():
+    for path, setting, value in settings_in_use(scenario):
         shown = value if value is None or setting.whole else float(f"{value:.{_DIGITS}g}")
         shown = value if value is not None and value % 1 == 0 else shown
         name, symbol = plain(setting_name(path, setting)), setting.symbol
         found[path] = Assumption(name, setting.show(shown), value, _(setting.unit), symbol)
+        if path == "disease.death_rate":
+            share = scenario.disease.case_fatality
+            found["disease.case_fatality"] = Assumption(
+                _(CASE_FATALITY.label),
+                exact_percent(float(f"{share:.3g}")),
+                share,
+                "",
+                CASE_FATALITY.symbol,
+            )
+        if setting.day and value is not None:
+            day = _("day {number}").format(number=setting.show(shown))
+            dated = date_after(scenario.start_date, value)
+            found[path] = Assumption(
+                name, f"{calendar_date(dated)} ({day})" if dated else day, value
+            )
     for product, label in PRODUCTS.items():
         if isinstance(supply := scenario.get(f"{product}.supply"), Schedule):
             name = in_context(_(label), _("Deliveries"))
             found[f"{product}.supply.deliveries"] = Assumption(
                 name, _listed(supply), supply.deliveries
             )
+    protection, name = (
+        scenario.vaccine.protection,
+        in_context(_(PRODUCTS["vaccine"]), _("Protects")),
+    )
+    found["vaccine.protection"] = Assumption(name, _(PROTECTIONS[protection][0]), protection)
     if date := scenario.start_date:
         found["start_date"] = Assumption(_("Date of day 0"), date.isoformat(), date.isoformat())
     method = scenario.ensemble.method

@@ -6,31 +6,37 @@ import numpy as np
 
 from doselim.formatting import count, percent
 from doselim.i18n import _, ngettext
-from doselim.model.closed_forms import Floats
+from doselim.model.derived.structure import INFECTED
 from doselim.model.flows import PEOPLE
 from doselim.model.problem import lacks_endemic_start
 from doselim.model.products import PRODUCTS
+from doselim.model.rates import Floats
 from doselim.model.start import Custom, Endemic, Outbreak
 from doselim.model.supply import Schedule, Stocked
 from doselim.results.simulation import Simulation
+from doselim.sentences.benefit import delay
+from doselim.sentences.response_story import beds_story, campaign_notes, campaign_story
 from doselim.sentences.supply_story import supply_story
 from doselim.sentences.wording import day_name, period, plural_count, sentences
 
 NEGLIGIBLE_SHARE = 0.0005
+_HARDLY = 0.01
 _NOTICEABLE = 1.01
 """Changes by a smaller factor than this are not called a rise or a fall."""
 
 
 def infected(simulation: Simulation) -> Floats:
-    return simulation.series["L"] + simulation.series["I"] + simulation.series["A"]
+    return simulation.total(INFECTED)
 
 
 def finding(simulation: Simulation) -> str:
     """What the doses achieve."""
     outcomes, span = simulation.outcomes, period(simulation.scenario.horizon_days)
     reduction, cases = outcomes["case_reduction"], outcomes["cases"]
-    if not infected(simulation)[0]:
+    if not simulation.problem.at_start(*INFECTED):
         return _("Nobody is infected at the start, so there are no cases to avert.")
+    if simulation.problem.timetable.arrival_day >= simulation.scenario.horizon_days:
+        return _("The disease arrives only after the period, so there are no cases to avert.")
     if math.isnan(reduction):
         return _("Nobody develops symptoms, so there are no cases to avert.")
     if not any(supply_story(simulation, product).sentence for product in PRODUCTS):
@@ -40,25 +46,44 @@ def finding(simulation: Simulation) -> str:
             plural_count(cases),
         )
         return sentence.format(cases=count(cases), period=span)
+    if simulation.problem.features.care and outcomes["death_reduction"] >= NEGLIGIBLE_SHARE:
+        return _with_deaths(simulation)
     if abs(reduction) < NEGLIGIBLE_SHARE:
         sentence = _("These doses make almost no difference to the cases in {period}.")
     elif reduction < 0:
         sentence = _("These doses lead to {share} more cases in {period} than no doses would.")
     else:
         sentence = _("These doses avert {share} of cases in {period}.")
-    return sentence.format(share=percent(abs(reduction)), period=span)
+    return sentences(sentence.format(share=percent(abs(reduction)), period=span), delay(simulation))
+
+
+def _with_deaths(simulation: Simulation) -> str:
+    cases, deaths = (simulation.outcomes[f"{x}_reduction"] for x in ("case", "death"))
+    if abs(cases) < _HARDLY:
+        sentence = _(
+            "These doses avert {deaths} of deaths in {period}, and hardly change the cases."
+        )
+    elif cases < 0:
+        sentence = _("These doses avert {deaths} of deaths in {period}, but cases rise by {cases}.")
+    else:
+        sentence = _("In {period}, these doses avert {deaths} of deaths and {cases} of cases.")
+    span = period(simulation.scenario.horizon_days)
+    said = sentence.format(deaths=percent(deaths), cases=percent(abs(cases)), period=span)
+    return sentences(said, delay(simulation) if cases >= _HARDLY else "")
 
 
 def explanation(simulation: Simulation) -> str:
-    """How the stocks and the disease fare."""
-    supplies = [supply_story(simulation, product).sentence for product in PRODUCTS]
-    return sentences(*supplies, course(simulation))
+    """How the stocks, the disease and the hospitals fare."""
+    vaccine, treatment = (supply_story(simulation, product).sentence for product in PRODUCTS)
+    vaccine = campaign_story(simulation) or vaccine
+    return sentences(vaccine, treatment, course(simulation), beds_story(simulation))
 
 
 def course(simulation: Simulation) -> str:
-    people, days = infected(simulation), simulation.days
+    arrived = simulation.days >= simulation.problem.timetable.arrival_day
+    people, days = infected(simulation)[arrived], simulation.days[arrived]
     start = simulation.scenario.start_date
-    if not people[0]:
+    if len(people) < 2 or not people[0]:
         return ""
     gone = np.flatnonzero((people < 1) & (np.maximum.accumulate(people) >= 1))
     if len(gone):
@@ -89,7 +114,7 @@ def notes(simulation: Simulation) -> list[str]:
     """What a reader would otherwise misread or miss."""
     scenario, found = simulation.scenario, []
     size, horizon = scenario.population.size, scenario.horizon_days
-    alive = sum(simulation.problem.start[: len(PEOPLE)])
+    alive = simulation.problem.at_start(*PEOPLE)
     sizes = {"alive": count(alive), "size": count(size)}
     if lacks_endemic_start(scenario):
         sentence = _(
@@ -126,6 +151,14 @@ def notes(simulation: Simulation) -> list[str]:
                 count(simulation.outcomes[f"{product}.{x}"]) for x in ("used", "expired")
             )
             found.append(sentence.format(product=_(label), used=used, expired=expired))
+    found += campaign_notes(simulation)
+    if not simulation.looked_ahead:
+        found.append(
+            _(
+                "Looking two years on takes too long with these settings, so this may be only a "
+                "delay. The workbook has that figure."
+            )
+        )
     if simulation.outcomes["case_reduction"] <= -NEGLIGIBLE_SHARE:
         found.append(
             _(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from doselim.formatting import count, percent, significant
 from doselim.i18n import _
+from doselim.results.campaign import campaign_run, effective_numbers
 from doselim.results.ensemble import Ensemble
 from doselim.results.simulation import Simulation
 from doselim.sentences.wording import interval
@@ -50,6 +51,10 @@ def reproduction(simulation: Simulation) -> KeyFigure:
     r0, rv, long_run = (
         reproduction_number(simulation.outcomes[x]) for x in ("r0", "rv", "rv_long_run")
     )
+    if run := campaign_run(simulation):
+        before, after = map(reproduction_number, effective_numbers(simulation, run))
+        detail = _("before and after the campaign; under 1 the disease recedes")
+        return KeyFigure(_("Infections per case"), f"{before} → {after}", detail)
     detail = _("if doses were unlimited; {value} in the long run on this supply").format(
         value=long_run
     )

@@ -1,6 +1,7 @@
 """How settings and axes are named away from the panel."""
 
 from doselim.i18n import N_, _
+from doselim.model.additions import CAMPAIGN, HOSPITAL, MEASURES, lacking
 from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting
@@ -10,19 +11,31 @@ from doselim.sentences.wording import in_context, plain
 _GROUPS = {
     **PRODUCTS,
     "disease": N_("Disease"),
+    **dict.fromkeys((MEASURES, HOSPITAL), N_("Response")),
     **dict.fromkeys(("population", "start"), N_("Population and start")),
     **dict.fromkeys(("horizon_days", "ensemble"), N_("Period and runs")),
     **dict.fromkeys(DERIVED_AXES, N_("Doses and money")),
 }
 
 
+CONTEXTS = {**PRODUCTS, CAMPAIGN: N_("Campaign"), HOSPITAL: N_("Hospital")}
+
+
+def measure_name(number: object) -> str:
+    return _("Measure {number}").format(number=number)
+
+
 def setting_name(path: str, setting: Setting) -> str:
     """A name that stands alone, away from the setting's place in the panel."""
     section, _dot, name = path.rpartition(".")
-    context = PRODUCTS.get(path.partition(".")[0], "")
-    if section in DOSE_FUNCTIONS and name != "max":
-        context = DOSE_FUNCTIONS[section]
-    label = in_context(_(context), _(setting.label))
+    first, _dot, place = section.partition(".")
+    if first == MEASURES:
+        context = measure_name(int(place) + 1)
+    elif section in DOSE_FUNCTIONS and name in ("half_stock", "steepness"):
+        context = _(DOSE_FUNCTIONS[section])
+    else:
+        context = _(CONTEXTS.get(section) or CONTEXTS.get(first, ""))
+    label = in_context(context, _(setting.label))
     return f"{label} ({setting.symbol})" if path == "disease.r0" else label
 
 
@@ -40,5 +53,6 @@ def axis_options(scenario: Scenario, *, derived: bool = True) -> list[dict[str, 
             "group": _(_GROUPS[path.partition(".")[0]]),
         }
         for path, setting in axes_of(scenario).items()
-        if not path.startswith("ensemble") and (derived or path not in DERIVED_AXES)
+        if not path.startswith(("ensemble", *lacking(scenario)))
+        and (derived or path not in DERIVED_AXES)
     ]

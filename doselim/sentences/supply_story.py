@@ -38,9 +38,11 @@ def supply_story(simulation: Simulation, product: str) -> SupplyStory:
         return story(_("none arrives"), _("{product} never arrives."))
 
     stock, deliveries = simulation.series[STOCKS[product]], simulation.deliveries[product]
+    # Less than one person's course is no stock at all.
+    least = simulation.problem.course if product == "vaccine" else 1
     stockout = simulation.outcomes[f"{product}.stockout_day"]
     if math.isfinite(stockout):
-        restocked = (stock[simulation.days > stockout] > 1).any() or (
+        restocked = (stock[simulation.days > stockout] > least).any() or (
             deliveries.days > stockout
         ).any()
         if restocked:
@@ -52,7 +54,7 @@ def supply_story(simulation: Simulation, product: str) -> SupplyStory:
         given, arrived = (
             np.diff(simulation.series[f"{product}_{x}"]) for x in ("used", "delivered")
         )
-        short = (stock[1:] < 1) & (given > arrived / 2)
+        short = (stock[1:] < least) & (given > arrived / 2 / least)
         if short[1:].all():
             return story(_("always short"), _("{product} never meets demand."))
         if short.mean() >= 0.01:

@@ -40,6 +40,21 @@ class TextControl(_Own):
     """A box of free text for one setting."""
 
 
+class AddButton(_Own):
+    """The one line that adds a part to the scenario."""
+
+
+class Addition(_Own):
+    """The controls of a part that has been added, under its title and a button to remove it.
+
+    With `fields` it is a list, and "{}" in their paths and names stands for each item's place.
+    """
+
+
+class SettingLink(_Own):
+    """Brings a setting of the panel into view, and gives it the focus."""
+
+
 class FormView(_Own):
     """Shows one `group` of the page's own controls."""
 
@@ -160,5 +175,5 @@ def number_props(path: str, setting: Setting, context: str, scale: float = 1) ->
         "symbol": subscript_parts(setting.symbol),
         "unit": _(setting.unit),
         "help": _(setting.help),
-        "stops": [*stops, *[None] * setting.forever],
+        "stops": [*stops, *[None] * bool(setting.null)],
     }

@@ -8,16 +8,22 @@ from dash import html
 from dash.development.base_component import Component
 
 from doselim.charts import time_series
-from doselim.formatting import significant
+from doselim.formatting import calendar_date, date_after, significant
 from doselim.i18n import N_, _
-from doselim.model.catalogue import all_settings
+from doselim.model.additions import ADDITIONS, CAMPAIGN, HOSPITAL, MEASURES, has
+from doselim.model.catalogue import all_settings, setting_at
 from doselim.model.examples import EXAMPLES, SHELF_LIVES
 from doselim.model.problem import rates_of
-from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
-from doselim.model.scenario import METHODS, Population, Scenario
+from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS, PROTECTIONS
+from doselim.model.response import EFFECT_KINDS, Measure
+from doselim.model.scenario import CASE_FATALITY, METHODS, Population, Scenario
+from doselim.model.section import declared_settings
 from doselim.model.start import START_KINDS
 from doselim.model.supply import SUPPLY_KINDS
+from doselim.sentences.setting_names import CONTEXTS, measure_name
 from doselim.web.components import (
+    AddButton,
+    Addition,
     ChoiceControl,
     ExamplePicker,
     NumberControl,
@@ -27,7 +33,7 @@ from doselim.web.components import (
     number_props,
     subscript_parts,
 )
-from doselim.web.scenario_edits import editable_paths, original
+from doselim.web.scenario_edits import FATALITY, editable_paths, original
 from doselim.web.slots import ChartSlot, Slot, TextSlot
 from doselim.web.typed import write_deliveries
 
@@ -65,15 +71,20 @@ SLOTS: tuple[Slot, ...] = (BETA, BIRTHS, DOSE_CURVES)
 
 def control_states(scenario: Scenario, base: Scenario) -> dict[str, Any]:
     """What each control that applies to this scenario shows."""
-    states: dict[str, Any] = {}
+    states: dict[str, Any] = {x: {"count": int(has(scenario, x))} for x in ADDITIONS}
+    states[MEASURES] = {"count": len(scenario.measures)}
     magnitude = 10 ** round(math.log10(scenario.population.size / Population().size))
     for path in editable_paths(scenario):
-        value = scenario.get(path)
-        state: dict[str, Any] = {"changed": value != original(base, scenario, path)}
-        if setting := all_settings().get(path):
+        value, was = scenario.get(path), original(base, scenario, path)
+        if path == FATALITY:
+            value, was = (float(f"{x:.4g}") for x in (value, was))
+        state: dict[str, Any] = {"changed": value != was}
+        if setting := CASE_FATALITY if path == FATALITY else setting_at(path):
             state |= {"value": value, "text": setting.show(value)}
             if setting.slider.per_population:
                 state["scale"] = magnitude
+            if setting.day and (dated := date_after(scenario.start_date, value)):
+                state["unit"] = calendar_date(dated)
         elif path == "start_date":
             state["text"] = value.isoformat() if value else ""
         else:
@@ -84,7 +95,7 @@ def control_states(scenario: Scenario, base: Scenario) -> dict[str, Any]:
 
 def number_control(path: str, context: str = "") -> Component:
     setting = all_settings()[path]
-    in_doses = setting.slider.per_population and not path.endswith("threshold")
+    in_doses = setting.slider.per_population and setting.unit.startswith("doses")
     scale = _SLIDER_SCALE.get(path.partition(".")[0], 1) if in_doses else 1
     return NumberControl(**number_props(path, setting, context, scale))
 
@@ -101,6 +112,56 @@ def _kind_control(path: str, label: str, kinds: Mapping[str, Any], context: str 
     return ChoiceControl(**control_props(path, label, context), options=options)
 
 
+def _choice(path: str, label: str, choices: Mapping[str, tuple[str, str]]) -> Component:
+    options = [
+        {"value": x, "label": _(name), "help": _(text)} for x, (name, text) in choices.items()
+    ]
+    return ChoiceControl(**control_props(path, label, ""), options=options)
+
+
+def _addition(path: str, title: str, children: list[Any] | None = None, **more: Any) -> Component:
+    remove = {"removeLabel": _("Remove"), "removeName": _("Remove: {name}").format(name=title)}
+    return Addition(children, path=path, title=title, **remove, **more)
+
+
+def _campaign() -> Component:
+    title = _(CONTEXTS[CAMPAIGN])
+    return _addition(CAMPAIGN, title, _numbers(CAMPAIGN, title))
+
+
+def _response() -> list[Component]:
+    measure, hospital = measure_name("{}"), _(CONTEXTS[HOSPITAL])
+    fields = [
+        number_props(f"{MEASURES}.{{}}.{name}", setting, measure)
+        for name, setting in declared_settings(Measure).items()
+    ]
+    routine = _("It takes the place of routine vaccination, which is under “Dose functions”.")
+    return [
+        AddButton(
+            _("Add a vaccination campaign"),
+            path=CAMPAIGN,
+            first=f"{CAMPAIGN}.start_day",
+            help=routine,
+        ),
+        _addition(MEASURES, measure, fields=fields),
+        AddButton(
+            _("Add a measure that cuts spread"),
+            path=MEASURES,
+            first=fields[0]["path"],
+            repeats=True,
+        ),
+        _addition(HOSPITAL, hospital, _numbers(HOSPITAL, hospital)),
+        AddButton(_("Add hospitals"), path=HOSPITAL, first=f"{HOSPITAL}.admitted_fraction"),
+    ]
+
+
+def _disease() -> list[Component]:
+    controls, paths = _numbers("disease"), [x for x in all_settings() if x.startswith("disease.")]
+    fatality = NumberControl(**number_props(FATALITY, CASE_FATALITY, ""))
+    controls.insert(paths.index("disease.death_rate") + 1, fatality)
+    return [*controls, BETA.layout()]
+
+
 def _supply(product: str) -> Component:
     label = _(PRODUCTS[product])
     kind = _kind_control(f"{product}.supply.kind", _("Supply"), SUPPLY_KINDS, label)
@@ -112,6 +173,7 @@ def _supply(product: str) -> Component:
         lines=4,
     )
     controls = [kind, *_numbers(f"{product}.supply", label), schedule]
+    controls += [_campaign()] if product == "vaccine" else []
     return html.Div(controls, className=f"product {product}")
 
 
@@ -148,7 +210,18 @@ def panel() -> Component:
         functions.append(
             html.Div([html.H3(_(title)), *_numbers(section, _(title))], className=product)
         )
-    protection = [number_control(f"vaccine.{x}", vaccine) for x in ("efficacy", "immunity_days")]
+    protection = [
+        number_control("vaccine.efficacy", vaccine),
+        _choice("vaccine.protection", _("Protects"), PROTECTIONS),
+        *(
+            number_control(f"vaccine.{x}", vaccine)
+            for x in ("days_to_protection", "immunity_days", "doses_per_person", "wastage")
+        ),
+    ]
+    effect = [
+        _kind_control("treatment.effect.kind", _("What a dose does"), EFFECT_KINDS),
+        *_numbers("treatment.effect"),
+    ]
     name = TextControl(
         **control_props("name", _("Name"), ""), help=_("Goes in links and saved files.")
     )
@@ -156,15 +229,13 @@ def panel() -> Component:
         **control_props("start_date", _("Start date"), ""),
         help=_("The date of day 0, as in 2027-01-31. Leave it blank to count in days."),
     )
-    methods = [
-        {"value": x, "label": _(label), "help": _(text)} for x, (label, text) in METHODS.items()
-    ]
-    method = ChoiceControl(**control_props("ensemble.method", _("Method"), ""), options=methods)
+    method = _choice("ensemble.method", _("Method"), METHODS)
     groups = [
         _group(_("Doses"), [_supply(product) for product in PRODUCTS], is_open=True),
-        _group(_("Disease"), [*_numbers("disease"), BETA.layout()]),
+        _group(_("Response"), _response()),
+        _group(_("Disease"), _disease()),
         _group(vaccine, [*protection, *_keeping("vaccine")], style="vaccine"),
-        _group(treatment, _keeping("treatment"), style="treatment"),
+        _group(treatment, [*effect, *_keeping("treatment")], style="treatment"),
         _group(_("Dose functions"), functions),
         _group(
             _("Population and start"),

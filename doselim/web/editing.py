@@ -1,6 +1,7 @@
 """Applying a visitor's edits. A refused edit changes nothing."""
 
 import base64
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from pydantic import BaseModel
 
 from doselim.formatting import count
 from doselim.i18n import _
+from doselim.model.additions import ADDITIONS, MEASURES, added, removed
 from doselim.model.document import from_bytes
 from doselim.model.errors import InputError, quote
 from doselim.model.examples import EXAMPLES, OPENING, example
@@ -20,6 +22,7 @@ from doselim.web.limits import LONGEST_LINK
 from doselim.web.scenario_edits import editable_paths, edited
 from doselim.web.visit import Visit
 
+_REMOVABLE = "|".join([*map(re.escape, ADDITIONS), rf"{MEASURES}\.\d+"])
 _short_link = lru_cache(maxsize=256)(from_link)
 _long_link = lru_cache(maxsize=8)(from_link)
 
@@ -39,7 +42,9 @@ def scenario_or(link: str | None, otherwise: Scenario) -> Scenario:
 
 
 class Edit(BaseModel):
-    action: Literal["set", "type", "reset", "example", "link", "file", "do", "look"]
+    action: Literal[
+        "set", "type", "reset", "add", "remove", "example", "link", "file", "do", "look"
+    ]
     """To "do" is to run a page's action. To "look" is only to fetch a page's controls."""
     path: str = ""
     """The control, the action or the file's name. A reset with no path undoes every change."""
@@ -115,6 +120,10 @@ class Editor:
             self.actions[edit.path](self, edit.value)
         elif edit.action == "reset" and not edit.path:
             self.open(self.base)
+        elif edit.action == "add" and edit.path in ADDITIONS:
+            self.set_scenario(added(scenario, edit.path))
+        elif edit.action == "remove" and re.fullmatch(_REMOVABLE, edit.path):
+            self.set_scenario(removed(scenario, edit.path))
         elif edit.action in ("set", "type", "reset"):
             # An edit can arrive just after another has removed its control, and is then dropped.
             if edit.path in editable_paths(scenario):

@@ -8,6 +8,7 @@ earlier answers, and a choice that no longer applies simply lapses.
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from doselim.i18n import _
@@ -31,13 +32,13 @@ class Field:
 
 
 class Form:
-    def __init__(self, page: str, chosen: Mapping[str, Any]) -> None:
+    def __init__(self, page: str, chosen: Mapping[str, Any], start: date | None = None) -> None:
         self.group = page
         """The `FormView` in which the next controls appear."""
         self.fields: dict[str, Field] = {}
         self.chosen: dict[str, Any] = {}
         """The visitor's choices that apply."""
-        self._page, self._given = page, chosen
+        self._page, self._given, self._start = page, chosen, start
         self._states: dict[str, dict[str, Any]] = {}
 
     def number(
@@ -47,7 +48,7 @@ class Form:
         props |= {} if slider else {"stops": None}
 
         def read(text: str) -> Any:
-            return read_number(setting, text)
+            return read_number(setting, text, self._start)
 
         field = Field(self.group, "NumberControl", props, setting.check, read, setting.show)
         value: float = self._ask(name, field, default)

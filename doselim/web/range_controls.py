@@ -16,9 +16,11 @@ def usual_range(scenario: Scenario, axis: str) -> Range:
     setting = axes_of(scenario)[axis]
     value = position(scenario)[axis] if axis in DERIVED_AXES else scenario.get(axis)
     stops = setting.slider.stops
+    if setting.day:
+        return Range(axis, 0, max(scenario.horizon_days, value))
     if setting.slider.per_population or axis in ("coverage", "budget"):
         usual = stops[-1] * scenario.population.size / 100_000 / (1 if axis in DERIVED_AXES else 50)
-        return Range(axis, 0, min(round_up(2.5 * value or usual), setting.valid[1]))
+        return Range(axis, 0, min(round_up(2.5 * (value or 0) or usual), setting.valid[1]))
     if axis == "disease.r0":
         return Range(axis, min(0.5, value), min(max(6, round_up(1.3 * value)), setting.valid[1]))
     lowest = next(stop for stop in stops if stop)
@@ -37,7 +39,7 @@ def ask_range(
 ) -> Range:
     """Each axis has its own controls, so that choosing another starts from its usual range."""
     usual = next((one for one in presets if one.axis == axis), None) or usual_range(scenario, axis)
-    setting = replace(axes_of(scenario)[axis], symbol="", help="", forever=False)
+    setting = replace(axes_of(scenario)[axis], symbol="", help="", null=None)
     low, high = sorted(
         form.number(
             f"{name}.{axis}.{end}",

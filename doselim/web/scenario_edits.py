@@ -2,53 +2,76 @@
 
 from typing import Any
 
+from doselim.i18n import _
+from doselim.model.additions import ADDITIONS, has, settings_in_use
+from doselim.model.catalogue import KINDS
 from doselim.model.document import with_values
-from doselim.model.flows import PEOPLE
+from doselim.model.errors import InputError
 from doselim.model.problem import problem_of
-from doselim.model.scenario import Scenario
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import CASE_FATALITY, Scenario
+from doselim.model.settings import Setting
 from doselim.model.start import Custom
 from doselim.model.supply import MOST_DOSES, Continuous, Schedule, Stocked
 from doselim.web.typed import read_date, read_deliveries, read_number
+
+FATALITY, _DEATH_RATE = "disease.case_fatality", "disease.death_rate"
+CHOICES = "ensemble.method", "vaccine.protection"
 
 
 def edited(scenario: Scenario, base: Scenario, action: str, path: str, value: Any) -> Scenario:
     parent, _dot, name = path.rpartition(".")
     if action == "reset" and name == "kind":
         return scenario.put(parent, base.get(parent)).consistent()
-    if action == "reset":
+    if action == "reset" and path != FATALITY:
         return scenario.put(path, original(base, scenario, path)).consistent()
     if name == "kind":
         return _with_kind(scenario, parent, value)
     if name == "deliveries":
-        value = read_deliveries(str(value))
+        value = read_deliveries(str(value), scenario.start_date)
     elif name == "start_date":
         value = read_date(str(value or ""))
-    elif action == "type" and name not in ("name", "method"):
-        value = read_number(scenario.setting(path), str(value))
+    elif action == "type" and path not in ("name", *CHOICES):
+        value = read_number(setting_of(scenario, path), str(value), scenario.start_date)
+    if path == FATALITY:
+        return _with_fatality(scenario, base, None if action == "reset" else value)
     return with_values(scenario, {path: value})
 
 
+def setting_of(scenario: Scenario, path: str) -> Setting:
+    return CASE_FATALITY if path == FATALITY else scenario.setting(path)
+
+
+def _with_fatality(scenario: Scenario, base: Scenario, typed: Any) -> Scenario:
+    """None puts it back as it was opened."""
+    days = scenario.disease.infectious_days
+    if typed is None and days == base.disease.infectious_days:
+        return scenario.put(_DEATH_RATE, base.get(_DEATH_RATE))
+    share = base.get(FATALITY) if typed is None else CASE_FATALITY.check(typed) or 0.0
+    rate = float(f"{share / (1 - share) / days:.6g}")
+    if rate > scenario.setting(_DEATH_RATE).valid[1]:
+        raise InputError(_("So many cannot die within so short an infectious period."))
+    return scenario.put(_DEATH_RATE, rate)
+
+
 def editable_paths(scenario: Scenario) -> list[str]:
-    paths = [
-        "name",
-        "start_date",
-        "start.kind",
-        "ensemble.method",
-        *(path for path, _setting, _value in scenario.settings()),
-    ]
-    for supply in ("vaccine.supply", "treatment.supply"):
-        paths.append(f"{supply}.kind")
-        if isinstance(scenario.get(supply), Schedule):
-            paths.append(f"{supply}.deliveries")
-    return paths
+    paths = ["name", "start_date", FATALITY, *CHOICES, *(f"{section}.kind" for section in KINDS)]
+    paths += (path for path, _setting, _value in settings_in_use(scenario))
+    supplies = (f"{product}.supply" for product in PRODUCTS)
+    return paths + [f"{x}.deliveries" for x in supplies if isinstance(scenario.get(x), Schedule)]
 
 
 def original(base: Scenario, scenario: Scenario, path: str) -> Any:
-    """The value as opened. A setting of another kind of supply or start has its default."""
+    """The value as opened. A setting of another kind of supply or start has its default, and one
+    of a part that has been added since has nothing to go back to."""
+    parent, _dot, name = path.rpartition(".")
+    if parent in ADDITIONS and not has(base, parent):
+        return scenario.get(path)
     try:
         return base.get(path)
+    except IndexError:
+        return scenario.get(path)
     except AttributeError:
-        parent, _dot, name = path.rpartition(".")
         return type(scenario.get(parent)).model_fields[name].default
 
 
@@ -60,7 +83,7 @@ def _with_kind(scenario: Scenario, section: str, kind: Any) -> Scenario:
     changed = with_values(scenario, {section: {"kind": kind}})
     after = changed.get(section)
     if isinstance(after, Custom):
-        people = dict(zip(PEOPLE, map(round, problem_of(scenario).start), strict=False))
+        people = {x: round(problem_of(scenario).at_start(x)) for x, _none in after.state}
         return with_values(changed, {f"{section}.state": people})
     if isinstance(before, Stocked) and isinstance(after, Stocked):
         return changed.put(section, _with_same_doses(before, after, scenario.horizon_days))

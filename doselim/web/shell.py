@@ -114,7 +114,10 @@ def _presentable(site: Site, results: Component, notices: Component) -> Componen
     return Presentable(
         [controls.panel(), results, stage, _share()],
         # Until the presenter chooses, each product has the first of these that its supply has.
-        usual=[[f"{product}.supply.{x}" for x in amounts] for product in PRODUCTS],
+        usual=[
+            *([f"{product}.supply.{x}" for x in amounts] for product in PRODUCTS),
+            *([f"vaccine.campaign.{x}"] for x in ("start_day", "people_per_day")),
+        ],
         words={
             "choose": _("Choose sliders"),
             "done": _("Done"),

@@ -5,21 +5,24 @@ from datetime import date
 from typing import Any
 
 from doselim.dates import spelling
-from doselim.formatting import exact, parse_number
+from doselim.formatting import calendar_date, exact, parse_number
 from doselim.i18n import _
 from doselim.model.errors import InputError, quote
 from doselim.model.settings import Setting
 from doselim.model.supply import Delivery
 
-_FOR_EVER = {"∞", "inf", "infinity", "never", "forever", "lifelong", "null"}
+_FOR_EVER = {"∞", "inf", "infinity", "never", "forever", "lifelong", "null", "none"}
 
 
-def read_number(setting: Setting, text: str) -> float | None:
+def read_number(setting: Setting, text: str, start: date | None = None) -> float | None:
+    """`start` is the date of day 0, if it has one."""
     text = text.strip()
-    if setting.forever and text.lower() in {*_FOR_EVER, setting.show(None).lower()}:
+    if setting.day and not parse_number(text) and (day := _read_day(text, start)) is not None:
+        return setting.check(day)
+    if setting.null and text.lower() in {*_FOR_EVER, setting.show(None).lower()}:
         return None
     allowed = setting.allowed()
-    if setting.forever:
+    if setting.null:
         allowed = _("{allowed}, or “{forever}”").format(allowed=allowed, forever=setting.show(None))
     words = {"text": quote(text), "allowed": allowed}
     if not text:
@@ -37,6 +40,23 @@ def read_number(setting: Setting, text: str) -> float | None:
         if setting.share and not is_percentage and 0 < number <= 100:
             problem += " " + _("For a percentage, add the % sign.")
         raise InputError(problem) from None
+
+
+def _read_day(text: str, start: date | None) -> float | None:
+    """A date, "day 60" or "week 9". Week 1 starts on day 0."""
+    if not (spelt := spelling(text)):
+        return None
+    if spelt.unit in ("day", "week"):
+        number = spelt.day_first or 0
+        return number if spelt.unit == "day" else 7 * max(number - 1, 0)
+    if start is None:
+        raise InputError(_("To use dates, first set the start date under “Period and runs”."))
+    named = read_date(text) if spelt.unit == "date" or not spelt.day_first else None
+    day = (named.toordinal() if named else spelt.day_first or 0) - start.toordinal()
+    if day < 0:
+        sentence = _("{text} is before the start date, {start}.")
+        raise InputError(sentence.format(text=quote(text), start=calendar_date(start)))
+    return day
 
 
 def read_date(text: str) -> date | None:
@@ -59,7 +79,7 @@ def write_deliveries(deliveries: tuple[Delivery, ...]) -> str:
     return "\n".join(f"{exact(one.day)}: {exact(one.doses)}" for one in deliveries)
 
 
-def read_deliveries(text: str) -> list[dict[str, Any]]:
+def read_deliveries(text: str, start: date | None = None) -> list[dict[str, Any]]:
     """One delivery a line: its day, then its doses."""
     settings = {name: setting for name, setting, _value in Delivery().settings()}
     deliveries = []
@@ -73,7 +93,9 @@ def read_deliveries(text: str) -> list[dict[str, Any]]:
             if len(cells) != len(settings):
                 raise InputError(_("Write the day, a colon and the doses, as in 30: 500."))
             pairs = zip(settings.items(), cells, strict=True)
-            deliveries.append({name: read_number(setting, cell) for (name, setting), cell in pairs})
+            deliveries.append(
+                {name: read_number(setting, cell, start) for (name, setting), cell in pairs}
+            )
         except InputError as error:
             sentence = _("Line {number}: {problem}")
             raise InputError(sentence.format(number=number, problem=error.problem)) from None

@@ -43,7 +43,7 @@ class Visit:
 
     @cached_property
     def _asked(self) -> tuple[Form, Any]:
-        form = Form(self.page, self.choices.get(self.page, {}))
+        form = Form(self.page, self.choices.get(self.page, {}), self.scenario.start_date)
         return form, self.ask(form, self)
 
     @property

@@ -55,7 +55,7 @@ def test_keys_follow_what_changes_a_result():
     key = ensemble_work(OPENING).key
     assert ensemble_work(OPENING.put("name", "Renamed")).key == key
     for path, _setting, value in OPENING.settings():
-        assert ensemble_work(OPENING.put(path, value + 1)).key != key, path
+        assert ensemble_work(OPENING.put(path, (value or 0) + 1)).key != key, path
 
 
 @pytest.mark.parametrize("pattern", ["*/*/*.val", "cache.db*"])

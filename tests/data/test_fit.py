@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -12,9 +13,9 @@ from doselim import InputError, fit, load_scenario, read_cases, simulate
 from doselim.data.compute.cases import Cases
 from doselim.data.compute.fitting import with_free_start
 from doselim.data.tables.cases import example_cases
-from doselim.model.document import scenario_file
+from doselim.model.document import scenario_file, with_values
 from tests.spreadsheets import daily
-from tests.support import OPENING, OUTBREAK, command, scenario, stock, supply
+from tests.support import CITY, OPENING, OUTBREAK, command, scenario, stock, supply
 
 TRUTH = scenario(disease={"r0": 2.4}, start=OUTBREAK | {"latent": 20}, horizon_days=280)
 GUESS = scenario(start=OUTBREAK)
@@ -151,3 +152,15 @@ def test_the_command_asks_by_option_and_writes_the_fitted_scenario(tmp_path):
     summary = json.loads(command("fit", file, table, "--cases", "B", "--out", out).stdout)
     assert {name: summary[name]["estimate"] for name in USUAL} == approx(USUAL, rel=1e-3)
     assert load_scenario(out).disease.r0 == summary["disease.r0"]["estimate"]
+
+
+def test_a_campaigns_start_and_a_measure_are_recovered(tmp_path):
+    true = with_values(CITY, {"measures": [{"start_day": 100, "end_day": 160, "reduction": 0.3}]})
+    weekly = np.diff(simulate(true).series["cases"][:211:7]).round()
+    rows = (f"{date(2027, 1, 4) + timedelta(weeks=i)},{n:.0f}" for i, n in enumerate(weekly))
+    (file := tmp_path / "cases.csv").write_text("\n".join(["week,cases", *rows]))
+    free = ["vaccine.campaign.start_day", "measures.0.reduction"]
+    guess = true.put(free[0], 20.0).put(free[1], 0.05)
+    found = fit(guess, read_cases(file), free).summary()
+    assert [found[name]["estimate"] for name in free] == approx([60, 0.3], rel=0.02)
+    assert all(found[name]["identifiable"] for name in free)

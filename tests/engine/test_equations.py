@@ -1,17 +1,22 @@
 import math
+from functools import partial
+from random import Random
 
 import numpy as np
 import pytest
 from pytest import approx
 
 from doselim import load_scenario, simulate
-from doselim.engine import derivatives
-from doselim.engine.equations import integrator, steppers
+from doselim.engine.equations import derivatives, marks, steppers
+from doselim.engine.equations.steady import jacobians
 from doselim.engine.equations.trajectories import solve
-from doselim.engine.packing import pack
-from doselim.model.closed_forms import curve, switch
+from doselim.engine.packing import CONTACT, D_T, D_V, SIZE, STATE_SIZE, WORKING, pack
+from doselim.model.flows import STATE
 from doselim.model.problem import problem_of
-from tests import independent
+from doselim.model.rates import curve, switch
+from doselim.results.outcomes import Solved
+from tests import independent, independent_response
+from tests.corners import corner
 from tests.support import OUTBREAK, UNLIMITED, reference, scenario, schedule, steady, stock, supply
 
 
@@ -19,15 +24,19 @@ def assert_agrees(summary, expected):
     for key, value in expected.items():
         if isinstance(value, dict):
             assert_agrees(summary[key], value)
-        elif key in ("stockout_day", "delivery_days"):
+        elif value is None:
+            assert summary[key] is None, key
+        elif key in ("stockout_day", "delivery_days", "campaign_end_day"):
             assert summary[key] == approx(value, abs=0.05), key
-        elif key in ("r0", "rv", "rv_long_run", "case_reduction"):
+        elif key in ("r0", "rv", "rv_long_run", "case_reduction", "later_case_reduction"):
             assert summary[key] == approx(value, abs=1e-4), key
         else:
             assert abs(summary[key] - value) <= 1e-3 * value + 0.01, key
 
 
-@pytest.mark.parametrize(("document", "expected"), reference("runs"))
+@pytest.mark.parametrize(
+    ("document", "expected"), reference("runs") + reference("response", "simulate")
+)
 def test_reference_runs(document, expected):
     assert_agrees(simulate(document).summary(), expected)
 
@@ -48,8 +57,8 @@ def test_a_trickle_takes_few_steps_at_any_size(size):
         population={"size": size}, vaccine=steady(100 * scale), treatment=steady(2 * scale)
     )
     solved = solve(pack(problem_of(trickle)))
-    assert solved.mark(integrator.STIFF_STEPS)[0] > 0
-    assert solved.mark(integrator.STEPS)[0] < 5000
+    assert solved.mark(marks.STIFF_STEPS)[0] > 0
+    assert solved.mark(marks.STEPS)[0] < 5000
     # Demand always exceeds supply, so every dose is used.
     assert solved.final("vaccine_used")[0] == approx(365 * 100 * scale, rel=1e-4)
 
@@ -62,26 +71,41 @@ def test_order_of_convergence(step, order):
 
     def error(steps):
         w = steppers.new_workspace()
-        w.y[:8] = problem.start
+        w.y[:STATE_SIZE], w.rates[:] = problem.start, pack(problem).constants[0, : len(w.rates)]
         for _ in range(steps):
-            derivatives.derivative(problem.dynamics, w.y, w.slope)
-            derivatives.jacobian(problem.dynamics, w.y, w.jacobian)
-            getattr(steppers, step)(problem.dynamics, w, 8 / steps)
+            derivatives.derivative(w.y, w.rates, w.slope)
+            derivatives.jacobian(w.y, w.rates, w.jacobian)
+            getattr(steppers, step)(w, 8 / steps)
             w.y[:] = w.end
-        return abs(w.y[derivatives.I] - exact)
+        return abs(w.y[STATE.index("I")] - exact)
 
     assert math.log2(error(8) / error(16)) == approx(order, abs=0.5)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(20))
 def test_jacobian_matches_differences_of_the_written_equations(seed):
-    random = load_scenario(independent.random_scenario(seed, ["continuous"]))
-    y = np.array([*np.random.default_rng(seed).uniform(10, 900, 6), 0.52, 0.47])
-    slopes = np.zeros((8, derivatives.SIZE))
-    derivatives.jacobian(problem_of(random).dynamics, y, slopes)
-    f = independent.equations(random)
-    differences = [np.subtract(f(0, y + h), f(0, y - h))[:8] / 2e-5 for h in np.eye(8) * 1e-5]
-    assert slopes[:, :8] == approx(np.array(differences), rel=1e-4, abs=1e-6)
+    random = load_scenario(independent_response.random_response(seed, ["continuous"]))
+    size, packed = random.population.size, pack(problem_of(random))
+    y = size * np.random.default_rng(seed).uniform(1e-4, 0.2, STATE_SIZE)
+    y[[D_V, D_T]], packed.constants[0, [CONTACT, WORKING]] = (0.52, 0.47), (0.8, 1)
+    used = [STATE.index(x) for x in problem_of(random).model.variables]
+    y[np.setdiff1d(range(STATE_SIZE), used)] = 0
+    f = partial(independent_response.equations(random, size), 0, contact=0.8, working=True)
+    steps = 1e-5 * y[used, None] * np.eye(STATE_SIZE)[used]
+    differences = np.array([np.subtract(f(y + h), f(y - h))[used] / (2 * h.sum()) for h in steps])
+    slopes = jacobians(packed, y[None])[0][np.ix_(used, used)]
+    assert slopes == approx(differences.T, rel=1e-4, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_sparse_solver_agrees_with_a_dense_one(seed):
+    rng, (rows, columns) = np.random.default_rng(seed), np.array(derivatives.ENTRIES).T
+    slopes, x, dense = rng.normal(size=len(rows)), rng.normal(size=SIZE), np.zeros((SIZE, SIZE))
+    dense[rows, columns], factors = slopes, np.empty(derivatives.FACTORS_SIZE)
+    expected = np.linalg.solve(7 * np.eye(SIZE) - dense, x)
+    derivatives.factorise(slopes, 7, factors)
+    derivatives.solve_in_place(slopes, factors, 1 / 7, x)
+    assert x == approx(expected, rel=1e-10)
 
 
 @pytest.mark.parametrize(("half", "steepness"), [(0.5, 50), (100, 0.02), (0, 1), (1e6, 1000)])
@@ -107,6 +131,20 @@ def test_infection_rebounds_from_below_the_smallest_double():
     )
     assert run.series["L"].min() == 0
     assert run.series["I"][-1000:].max() > 1
+    # As found with a fixed unit for each 300 halvings, and steps that follow the whole fall.
+    assert run.summary()["peak_day"] == approx(6252.9835, abs=0.01)
+    assert run.summary()["cases"] == approx(171_496.04, rel=1e-5)
+
+
+def test_an_infection_that_collapses_for_a_century_takes_few_steps():
+    brief = {"r0": 0.1, "latent_days": 0.01, "infectious_days": 0.01}
+    solved = solve(pack(problem_of(scenario(disease=brief, horizon_days=36_500))))
+    assert solved.mark(marks.STEPS)[0] < 20_000
+
+
+def test_under_one_in_a_hundred_extreme_scenarios_reach_the_step_limit():
+    runs = (Solved(corner(Random(seed))).run for seed in range(400))
+    assert sum(np.isnan(run.final("cases")[0]) for run in runs) < 4
 
 
 def test_a_peak_is_located_between_output_days():

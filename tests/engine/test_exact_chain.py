@@ -7,13 +7,14 @@ from pytest import approx
 from scipy import stats
 
 from doselim import simulate, simulate_ensemble
-from doselim.engine import generated, vector_math
+from doselim.engine import vector_math
+from doselim.engine.chain import cells, choosing
 from doselim.engine.chain.batches import BATCHES
 from doselim.engine.packing import pack
 from doselim.engine.workers import Effort, Workers
-from doselim.model.closed_forms import Rates
-from doselim.model.flows import DOSE_RATES, FLOWS, STATE
+from doselim.model.flows import DOSE_RATES
 from doselim.model.problem import problem_of
+from doselim.model.rates import Rates
 from doselim.results import ensemble
 from tests import independent
 from tests.support import OPENING, reference, scenario, schedule, steady, stock, supply
@@ -37,7 +38,9 @@ def assert_mean(values, expected):
     assert values.mean() == approx(expected, abs=4 * values.std() / math.sqrt(len(values)))
 
 
-@pytest.mark.parametrize(("document", "expected"), reference("chain"))
+@pytest.mark.parametrize(
+    ("document", "expected"), reference("chain") + reference("response", "ensemble")
+)
 def test_reference_chain(document, expected):
     ours, theirs = simulate_ensemble(document, runs=4000).summary(), expected["runs"]
     chance = expected["extinction_probability"]
@@ -144,29 +147,34 @@ def test_results_depend_on_the_seed_alone(method):
     assert (finished(OPENING, 40, 2, method).final("cases") != one.cases[:40]).mean() > 0.9
 
 
-@pytest.mark.parametrize("choose", [generated.choose_flow, generated.choose_flow_unvaccinated])
-def test_each_flow_fires_over_a_range_as_wide_as_its_rate(choose):
-    rng = np.random.default_rng(0)
-    rates, names = Rates(*rng.uniform(0.2, 0.8, 13)), (*STATE, *DOSE_RATES)
-    values = dict(zip(names, rng.uniform(0.4, 0.9, 13), strict=True))
-    if choose is generated.choose_flow_unvaccinated:
-        values |= dict.fromkeys(("V", "D_V", "p", "v", "a_V"), 0.0)
-    state, dose_rates = ([values[x] for x in group] for group in (STATE, DOSE_RATES))
-    expected = Counter()
-    for flow in FLOWS:
-        change = tuple(map(flow.change, generated.CHAIN_VARIABLES))
-        expected[change] += eval(flow.rate, values | rates._asdict())
-    total = generated.total_rate(state, dose_rates, rates)
+@pytest.mark.parametrize("word_size", [cells.VARIABLES_A_WORD, 7])
+@pytest.mark.parametrize("model", choosing.MODELS)
+def test_each_flow_fires_over_a_range_as_wide_as_its_rate(model, word_size):
+    code, rng = choosing.lane_code(model, word_size=word_size), np.random.default_rng(0)
+    rates = Rates(*rng.uniform(0.2, 0.8, len(Rates._fields)))._replace(Q_most=1, N_0=2, sliver=0)
+    lane = rng.uniform(0.4, 0.9, cells.ROWS + 1)
+    lane[cells.STARTED] = 1
+    values = rates._asdict() | {"m": lane[cells.CONTACT_NOW], "working": 1}
+    values |= dict(zip(cells.CHAIN_VARIABLES, lane, strict=False))
+    values |= dict(zip(DOSE_RATES, lane[cells.DOSE_RATES_NOW :], strict=False))
+    expected, all_cells = Counter(), np.repeat(lane, cells.STRIDE)
+    for flow in model.expanded().flows:
+        expected[tuple(map(flow.change, cells.CHAIN_VARIABLES))] += eval(flow.rate, values)
+    total = code.total_rate(rates, all_cells, 0)
     assert total == approx(sum(expected.values()))
-    pace, targets = 1.1 * total, 20_000
-    expected[(0,) * len(generated.CHAIN_VARIABLES)] = pace - total
-    chosen = Counter(
-        choose(state, dose_rates, rates, (target, pace))[0]
-        for target in (np.arange(targets) + 0.5) * pace / targets
-    )
-    widths = {generated.unpack_change(x): n * pace / targets for x, n in chosen.items()}
+
+    def change_at(target):
+        trial = all_cells.copy()
+        assert code.choose(rates, trial, 0, target, pace)
+        code.change(trial, 0, True)
+        return tuple((trial - all_cells)[:: cells.STRIDE][: cells.VARIABLES].round())
+
+    pace, targets = 1.1 * total, 10_000
+    expected[(0,) * cells.VARIABLES] = pace - total
+    chosen = Counter(map(change_at, (np.arange(targets) + 0.5) * pace / targets))
+    widths = {change: n * pace / targets for change, n in chosen.items()}
     assert widths == approx(dict(+expected), abs=2 * pace / targets)
-    assert not choose(state, dose_rates, rates, (0.1, 0.999 * total))[1]
+    assert not code.choose(rates, all_cells, 0, 0.1, 0.999 * total)
 
 
 def test_a_run_is_observed_at_the_right_times():

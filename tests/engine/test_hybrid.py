@@ -28,7 +28,9 @@ def assert_agrees(hybrid, exact):
         assert hybrid["mean_extinction_day"] == approx(day, abs=0.03 * day + noise)
 
 
-@pytest.mark.parametrize(("document", "expected"), reference("chain"))
+@pytest.mark.parametrize(
+    ("document", "expected"), reference("chain") + reference("response", "ensemble")
+)
 def test_the_reference_rows(document, expected):
     assert_agrees(simulate_ensemble(document, 3000, method="hybrid").summary(), expected)
 

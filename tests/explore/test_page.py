@@ -8,6 +8,7 @@ from pytest import approx
 
 from doselim import load_scenario, simulate
 from doselim.explore.compute.pins import pins_from_bytes
+from doselim.model.additions import settings_in_use
 from doselim.model.document import scenario_file
 from doselim.model.examples import EXAMPLES, example
 from doselim.model.link import to_link
@@ -59,7 +60,7 @@ def test_charts_follow_a_drag_on_steady_axes(tab):
 
 
 def test_every_setting_has_a_slider_and_a_box(tab):
-    for path, _setting, _value in OPENING.settings():
+    for path, _setting, _value in settings_in_use(OPENING):
         expect(tab.slider(path)).to_be_visible()
     expect(tab.slot("beta")).to_contain_text("β = 3.82 × 10⁻⁶")
     tab.type("treatment.rate.half_stock", "200")

@@ -19,6 +19,7 @@ from doselim.explore.views.comparison import Comparison, outcomes_table, setting
 from doselim.explore.views.overlay import with_pins
 from doselim.handover.views.brief import brief, embedded_in, version
 from doselim.handover.views.workbook import workbook
+from doselim.model.additions import settings_in_use
 from doselim.model.document import scenario_file
 from doselim.model.link import from_link
 from doselim.results.columns import to_csv
@@ -63,8 +64,9 @@ def test_the_brief_needs_no_network_and_states_what_it_assumes(awkward, html):
     document, current = Document(html), awkward.current.scenario
     assert [x[:10] for x in document.addresses()] == ["data:image"] * 3 + ["data:appli"]
     assert not re.search(r"url\(|@import|https?:", html)
-    assert "These doses avert 71% of cases in a year." in document.texts
-    assert sum(tag == "dt" for tag, _x in document.tags) >= len(list(current.settings()))
+    delay = "They mostly delay cases: two years on, it is 11%."
+    assert f"These doses avert 71% of cases in a year. {delay}" in document.texts
+    assert sum(tag == "dt" for tag, _x in document.tags) >= len(list(settings_in_use(current)))
     assert {"70 years", "1,095 days", "5,000 doses", "Limits of the model"} <= set(document.texts)
     assert f"doselim {version()}. Random seed: 1. Random runs: 64." in html
 

@@ -7,13 +7,15 @@ from pytest import approx
 
 from doselim import InputError, simulate
 from doselim.handover.files.sbml import to_sbml
-from doselim.model.document import scenario_file
-from doselim.model.flows import PEOPLE
+from doselim.model.document import load_scenario, scenario_file
+from doselim.model.flows import COUNTERS, PEOPLE
+from tests.independent_response import random_response
 from tests.support import (
     OPENING,
     OUTBREAK,
     UNLIMITED,
     command,
+    reference,
     scenario,
     schedule,
     steady,
@@ -43,6 +45,8 @@ SCENARIOS = {
         disease={"immunity_days": None},
         treatment=stock(900) | {"rate": {"half_stock": 300, "steepness": 0.01}},
     ),
+    **{row.id: load_scenario(row.values[0]) for row in reference("response", "simulate")},
+    **{f"random {seed}": load_scenario(random_response(seed)) for seed in range(4)},
 }
 
 
@@ -64,7 +68,10 @@ def test_the_export_is_valid_and_gives_our_results_elsewhere(name):
     assert (document.getLevel(), document.getModel().getName()) == (3, exported.name or "doselim")
 
     theirs, ours = run(text, exported.horizon_days), simulate(exported).series
-    for variable in ("cases", "deaths", "vaccine_used", "treatment_used", *PEOPLE):
+    ours = ours | {"vaccine_used": ours["vaccine_used"] / exported.vaccine.doses_per_person}
+    for variable in {"cases", "deaths", "vaccine_used", "treatment_used", *PEOPLE, *COUNTERS} & {
+        *ours
+    }:
         assert theirs[variable] == approx(ours[variable][-1], rel=1e-3, abs=1e-6), variable
 
 

@@ -1,3 +1,6 @@
+import json
+
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -5,7 +8,9 @@ from doselim import InputError, simulate
 from doselim.learn.compute.lessons import BUILT_IN, lessons, read_lesson
 from doselim.learn.page.lesson import told
 from doselim.learn.views.diagram import diagram
-from doselim.model.flows import FLOWS
+from doselim.learn.views.formulas import equations
+from doselim.model.flows import STATE
+from tests.independent_response import random_response
 from tests.support import OPENING
 
 
@@ -26,7 +31,7 @@ def test_the_model_bears_a_lesson_out(lesson):
 
 
 def test_the_right_answers_are_those_that_the_explanations_give():
-    assert [lesson.right_answer() for lesson in lessons().values()] == [1, 1, 2, 1, 2, 2, 2, 1]
+    assert [lesson.right_answer() for lesson in lessons().values()] == [1, 1, 2, 1, 2, 2, 2, 1, 2]
 
 
 @pytest.mark.parametrize(
@@ -50,11 +55,26 @@ def test_the_diagram_has_every_flow_and_shuts_arrows_with_their_stock():
     run = simulate(OPENING)
     drawn = diagram(run)
     arrows = {arrow["name"]: arrow for arrow in drawn["arrows"]}
-    assert len(drawn["arrows"]) == len({(flow.takes, flow.gives) for flow in FLOWS})
+    assert len(drawn["arrows"]) == len(
+        {(flow.takes, flow.gives) for flow in run.problem.model.flows}
+    )
     onsets = run.series["new_cases"][[int(day) for day in drawn["days"]]]
     assert arrows["Onset with symptoms"]["rates"] == approx(onsets, rel=1e-3)
     shut_on = drawn["days"][arrows["Cure by treatment"]["shut"].index(True)]
     assert shut_on == approx(run.outcomes["treatment.stockout_day"], abs=4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_diagram_and_the_equations_show_just_what_a_response_uses(seed):
+    run = simulate(random_response(seed))
+    drawn, frames = diagram(run), np.searchsorted(run.days, diagram(run)["days"])
+    assert list(drawn["boxes"]) == [x for x in STATE if x in run.series]
+    assert len(equations(run.problem.model)) == len(drawn["boxes"]) + ("Q" in run.series)
+    json.dumps(drawn, allow_nan=False)
+    dying = [x["rates"] for x in drawn["arrows"] if x["name"] == "Death from the disease"]
+    rates = run.problem.dynamics.rates
+    expected = rates.delta * run.series["I"] + rates.delta_T * run.total("T")
+    assert np.sum(dying, axis=0) == approx(expected[frames], rel=1e-3)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -13,7 +13,7 @@ from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.engine.workers import Effort, Workers
 from doselim.maps.compute.paper_figures import FIGURES
 from doselim.maps.views.sweep_chart import sweep_chart
-from doselim.model.document import scenario_file
+from doselim.model.document import scenario_file, with_values
 from doselim.model.examples import example
 from doselim.results import sweeps
 from doselim.results.axes import axes_of
@@ -22,7 +22,7 @@ from doselim.results.grid import Grid
 from doselim.results.outcomes import OUTCOMES
 from doselim.web.range_controls import usual_range
 from tests import independent
-from tests.support import OPENING, ROOT, command, scenario, stock, supply
+from tests.support import CITY, OPENING, ROOT, command, scenario, stock, supply
 
 EDGE = ("treatment.supply.initial", [0, 500, 530, 2000])
 
@@ -189,3 +189,18 @@ def test_the_paper_command_writes_every_figure_and_the_manuals_table(tmp_path):
     panels = sum(len(figure.panels) or 2 for figure in FIGURES.values())
     assert len(list(tmp_path.glob("*.png"))) == len(list(tmp_path.glob("*.csv"))) == panels
     assert (tmp_path / "claims.md").read_text() in (ROOT / "docs" / "paper.md").read_text()
+
+
+@pytest.mark.parametrize(
+    "outcome", ["later_case_reduction", "peak_in_hospital", "vaccine.wasted", "rv"]
+)
+def test_each_number_of_a_response_is_an_axis(outcome):
+    measure = {"start_day": 20, "end_day": 90, "reduction": 0.2}
+    base = with_values(CITY, {"measures": [measure], "hospital.beds": 50, "horizon_days": 150})
+    for path, setting, value in base.settings():
+        if not path.startswith(("ensemble", "disease")):
+            values = [value or 0, 0.9 * (value or 1), setting.valid[0]]
+            cells = sweep(base, (path, values), outcome=outcome)
+            for i in set(range(3)) - {index for (index,) in cells.invalid}:
+                alone = simulate(with_values(base, {path: values[i]})).outcomes[outcome]
+                assert cells.values[i] == approx(alone, rel=1e-9, nan_ok=True), path

@@ -8,6 +8,7 @@ from pytest import approx
 from doselim import load_scenario, simulate
 from doselim.engine.equations.trajectories import solve
 from doselim.engine.packing import pack
+from doselim.model.derived.structure import INFECTED
 from doselim.model.flows import PEOPLE, STOCKS
 from doselim.model.link import from_link, to_link
 from tests.support import UNLIMITED, schedule, steady, stock, supply
@@ -34,6 +35,19 @@ supplies = undated_supplies | st.builds(
 )
 
 
+shares, days = st.floats(0, 1), st.floats(0, 400)
+measures = st.builds(
+    lambda start, length, cut: {"start_day": start, "end_day": start + length, "reduction": cut},
+    days,
+    days,
+    shares,
+)
+
+
+def some(draw, **settings):
+    return draw(st.fixed_dictionaries({}, optional=settings))
+
+
 @st.composite
 def scenarios(draw, supplies=supplies):
     disease = {
@@ -50,32 +64,54 @@ def scenarios(draw, supplies=supplies):
         "steepness": st.floats(1e-3, 100),
     }
     function = st.fixed_dictionaries({}, optional=curve)
-    vaccine = {"efficacy": draw(st.floats(0, 1)), "routine": draw(function)}
-    treatment = {"shelf_life_days": draw(lasting), "rate": draw(function)}
+    size, routine, rate = 10 ** draw(st.floats(2, 9.3)), draw(function), draw(function)
+    people = st.floats(0, 0.1).map(lambda share: share * size)
+    campaign = {"start_day": days, "people_per_day": people, "coverage": shares}
+    care = {"kind": st.just("care"), "spread_reduction": shares, "death_reduction": shares}
+    of_vaccine = {
+        "protection": st.just("all_or_nothing"),
+        "days_to_protection": st.floats(0, 60),
+        "doses_per_person": st.floats(1, 4),
+        "wastage": st.floats(0, 0.99),
+        "campaign": st.fixed_dictionaries(campaign),
+    }
+    vaccine = {"efficacy": draw(shares), "routine": routine | some(draw, most_per_day=people)}
+    vaccine |= some(draw, **of_vaccine)
+    treatment = {"shelf_life_days": draw(lasting), "rate": rate | some(draw, most_per_day=people)}
+    treatment |= some(draw, effect=st.fixed_dictionaries(care))
+    outbreak = {"kind": "outbreak", **some(draw, day=days, symptomatic=st.floats(0, 50))}
     return load_scenario(
         {
             "name": draw(st.text(max_size=20)),
-            "population": {"size": 10 ** draw(st.floats(2, 9.3))},
+            "population": {"size": size},
             "disease": draw(st.fixed_dictionaries({}, optional=disease)),
             "vaccine": draw(supplies) | vaccine,
             "treatment": draw(supplies) | treatment,
-            "start": {"kind": draw(st.sampled_from(["endemic", "outbreak"]))},
+            "start": draw(st.sampled_from([{"kind": "endemic"}, outbreak])),
+            "measures": draw(st.lists(measures, max_size=3)),
+            "hospital": some(
+                draw, admitted_fraction=shares, stay_days=st.floats(0.01, 60), beds=people
+            ),
             "horizon_days": draw(st.integers(200, 1000)),
         }
     )
 
 
-@settings(max_examples=300)
+@settings(max_examples=500)
 @given(scenarios())
 def test_people_and_doses_balance_and_nothing_goes_negative(scenario):
     run = simulate(scenario)
     series, summary = run.series, run.summary()
-    accounted = sum(series[x] for x in (*PEOPLE, "deaths", "natural_deaths"))
+    accounted = run.total((*PEOPLE, "deaths", "natural_deaths"))
     born = run.problem.dynamics.rates.b * run.days
-    assert accounted == approx(sum(run.problem.start[:6]) + born, rel=1e-9)
+    absent = run.problem.at_start(*INFECTED) * (run.days < getattr(scenario.start, "day", 0))
+    assert accounted == approx(run.problem.at_start(*PEOPLE) - absent + born, rel=1e-9)
+    if "Q" in series:
+        goal = scenario.vaccine.campaign.coverage * run.problem.at_start(*PEOPLE)
+        assert series["Q"].max() <= goal * (1 + 1e-9) + 1e-6
     for product in STOCKS:
         totals, initial = summary[product], getattr(scenario.get(product).supply, "initial", 0)
-        spent = totals["used"] + totals["expired"] + totals["left"]
+        spent = totals["used"] + totals.get("wasted", 0) + totals["expired"] + totals["left"]
         assert initial + totals["delivered"] == approx(spent, rel=1e-9, abs=1e-6)
     # The kernel's own output, before anything is reported as zero.
     assert solve(pack(run.problem), run.days).raw.samples.min() > -1e-6

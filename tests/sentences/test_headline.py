@@ -8,7 +8,17 @@ from doselim.charts import time_series
 from doselim.formatting import count, percent
 from doselim.sentences import headline, key_figures
 from tests.results.test_properties import scenarios
-from tests.support import OPENING, OUTBREAK, UNLIMITED, scenario, schedule, steady, stock
+from tests.support import (
+    CITY,
+    OPENING,
+    OUTBREAK,
+    UNLIMITED,
+    response,
+    scenario,
+    schedule,
+    steady,
+    stock,
+)
 
 FRESH = {"start": OUTBREAK}
 
@@ -21,7 +31,19 @@ def story(told):
 @pytest.mark.parametrize(
     ("told", "phrase"),
     [
-        (OPENING, "avert 71% of cases in a year. Vaccine runs out on day 8. Treatment runs out on"),
+        (OPENING, "avert 71% of cases in a year. They mostly delay cases: two years on, it is 11%"),
+        (OPENING, "11%. Vaccine runs out on day 8. Treatment runs out on day 41."),
+        (
+            response("campaign before the outbreak"),
+            "They partly delay cases: two years on, it is 41%",
+        ),
+        (response("campaign before the outbreak"), "reaches its goal of 30% of people on day 11."),
+        (CITY, "avert 91% of deaths and 89% of cases. The campaign has reached 59% of people when"),
+        (CITY.put("hospital.beds", 100.0), "Hospitals have too few beds for"),
+        (CITY.put("start.day", 400.0), "The disease arrives only after the period"),
+        (CITY.put("vaccine.routine.max", 0.001), "routine vaccination before the campaign starts"),
+        (response("care alone"), "avert 24% of deaths in a year, and hardly change the cases."),
+        (response("care alone"), "The campaign reaches nobody, as it has no doses."),
         (OPENING, "cut the population of 100,000 to 45,317"),
         (scenario(), "With no doses, there are 8,596 cases in a year. The disease stays"),
         (scenario(treatment=stock(2000)), "Treatment does not run out. By day"),

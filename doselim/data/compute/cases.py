@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from doselim.formatting import date_after
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 
 

@@ -16,8 +16,8 @@ from doselim.data.compute.optimiser import DROP_95, climb, profile
 from doselim.engine.workers import Watcher, unwatched
 from doselim.formatting import count, fixed
 from doselim.i18n import _, ngettext
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.model.start import Custom, Endemic, Outbreak
 
@@ -26,6 +26,7 @@ _SCREENED = 192
 _SCREENING_TOLERANCE = 1e-4
 _STARTS = 6
 _FIRST_SIZE = 5.0
+_TOO_MANY_DAYS = 60
 _TOO_WIDE = 10
 """An interval whose ends differ by more than this factor pins nothing down."""
 
@@ -195,7 +196,9 @@ def _estimates(likelihood: Likelihood, corners: Floats) -> tuple[dict[str, Estim
             np.minimum(corners[:, i] - likelihood.low[i], likelihood.high[i] - corners[:, i]) < 1e-9
         )
         low = float(setting.valid[0]) if corners[1, i] - likelihood.low[i] < 1e-9 else low
-        if setting.share:
+        if setting.day:
+            vague = high - low > _TOO_MANY_DAYS
+        elif setting.share:
             vague = high - low > 0.6 or (low > 0 and high > _TOO_WIDE * low)
         else:
             vague = high > _TOO_WIDE * low or bool(at_edge[2] and not at_edge[0])

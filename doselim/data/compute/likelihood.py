@@ -12,9 +12,9 @@ from scipy.special import gammaln, xlogy
 from doselim.data.compute.cases import Cases
 from doselim.engine.equations.trajectories import solve
 from doselim.i18n import N_, _
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.products import PRODUCTS
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, linear
 from doselim.model.supply import Fixed

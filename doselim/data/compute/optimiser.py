@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from doselim.data.compute.likelihood import Likelihood
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 
 Z_95 = 1.959964
 DROP_95 = Z_95**2 / 2

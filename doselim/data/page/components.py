@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 from doselim.data.compute.cases import Cases
 from doselim.data.tables.sheets import MOST_ROWS
 from doselim.model.errors import InputError
-from doselim.model.supply import LONGEST_DAYS
+from doselim.model.settings import LONGEST_DAYS
 from doselim.web.components import _Own, aria
 from doselim.web.editing import Action, Editor
 from doselim.web.visit import Visit

@@ -14,8 +14,8 @@ from doselim.data.page import components
 from doselim.data.page.components import FIT, Relay
 from doselim.data.page.question import comparison
 from doselim.i18n import _
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
+from doselim.model.rates import Floats
 from doselim.web.editing import Action, Editor
 from doselim.web.limits import MOST_SECONDS_A_FIT
 from doselim.web.slots import Absent

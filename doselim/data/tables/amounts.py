@@ -19,8 +19,8 @@ from doselim.dates import Unit
 from doselim.engine.workers import Watcher, unwatched
 from doselim.formatting import count
 from doselim.i18n import _, ngettext
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote
+from doselim.model.rates import Floats
 
 _ROWS_TO_SUSPECT = 4
 _ROWS_TO_ASK = 10

@@ -10,9 +10,9 @@ import numpy as np
 from doselim.data.tables.amounts import Reader
 from doselim.data.tables.roles import dose_columns
 from doselim.formatting import date_after
-from doselim.model.closed_forms import Floats
 from doselim.model.document import ScenarioSource, load_scenario, with_values
 from doselim.model.products import PRODUCTS
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.model.supply import Schedule
 

@@ -16,9 +16,10 @@ from doselim.data.tables.times import Times, is_dated, read_times
 from doselim.dates import spelling
 from doselim.formatting import count, exact, folded, simple
 from doselim.i18n import _, ngettext
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote, suggest
-from doselim.model.supply import LONGEST_DAYS, MOST_DOSES
+from doselim.model.rates import Floats
+from doselim.model.settings import LONGEST_DAYS
+from doselim.model.supply import MOST_DOSES
 
 _CENTURY_DAYS = 36_525
 

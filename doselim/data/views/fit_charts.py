@@ -10,7 +10,7 @@ from doselim.charts.palette import COLOURS, SERIES, tint
 from doselim.data.compute.cases import Cases
 from doselim.formatting import count, percent
 from doselim.i18n import N_, _
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.results.columns import Columns
 
 _HEADINGS = {

@@ -4,11 +4,10 @@ from typing import Self
 
 import numpy as np
 
-from doselim.engine.chain import exact, hybrid, lanes
-from doselim.engine.generated import CHAIN_VARIABLES
-from doselim.engine.packing import HORIZON, Packed
-from doselim.model.closed_forms import Floats
+from doselim.engine.chain import cells, exact, hybrid
+from doselim.engine.packing import D_T, D_V, HORIZON, MOST_REACHED, Packed
 from doselim.model.problem import BOTTOMLESS
+from doselim.model.rates import Floats
 
 # Each is some tens of milliseconds.
 BURSTS_A_SLICE = 2048
@@ -17,11 +16,12 @@ LEAPS_A_SLICE = 32_768
 
 def in_whole_units(problem: Packed) -> Packed:
     """Round people and doses. Deliveries are rounded cumulatively, so that their total holds."""
-    doses = problem.doses.copy()
-    for product, initial in enumerate(problem.starts[0, -2:]):
+    doses, constants = problem.doses.copy(), problem.constants.copy()
+    constants[0, MOST_REACHED] = np.floor(constants[0, MOST_REACHED] + 0.5)
+    for product, initial in enumerate(problem.starts[0, [D_V, D_T]]):
         if initial < BOTTOMLESS:
             doses[0, product] = np.diff(np.floor(np.cumsum([initial, *doses[0, product]]) + 0.5))
-    return problem._replace(starts=np.floor(problem.starts + 0.5), doses=doses)
+    return Packed(constants, np.floor(problem.starts + 0.5), problem.days, doses)
 
 
 class RunBatch:
@@ -53,7 +53,7 @@ class RunBatch:
 
     def final(self, variable: str) -> Floats:
         """The value in each run at its extinction, or else at the horizon."""
-        return self._out.finals[:, CHAIN_VARIABLES.index(variable)]
+        return self._out.finals[:, cells.CHAIN_VARIABLES.index(variable)]
 
     @property
     def extinction_days(self) -> Floats:
@@ -68,14 +68,15 @@ class RunBatch:
 class ExactBatch(RunBatch):
     def _prepare(self) -> None:
         self._lanes = exact.new_lanes(self._problem)
+        self._work = exact.smallest_model(self._problem), BURSTS_A_SLICE
 
     def advance(self) -> Self:
-        self.done = exact.advance_runs(*self._arguments, BURSTS_A_SLICE, self._lanes, self._out)
+        self.done = exact.advance_runs(*self._arguments, *self._work, self._lanes, self._out)
         return self
 
     @property
     def progress(self) -> float:
-        times = self._lanes.cells.reshape(lanes.ROWS, lanes.STRIDE)[lanes.TIME, : lanes.LANES]
+        times = self._lanes.cells.reshape(cells.ROWS, cells.STRIDE)[cells.TIME, : cells.LANES]
         ahead = 1 - times[self._lanes.run != exact.IDLE] / self._horizon
         return float(self._lanes.started[0] - ahead.sum())
 

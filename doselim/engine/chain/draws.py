@@ -6,7 +6,7 @@ import numpy as np
 
 from doselim.engine import vector_math
 from doselim.engine.jit import inlined, routine
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 
 _LARGE_MEAN = 25
 

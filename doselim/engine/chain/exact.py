@@ -7,13 +7,16 @@ from numpy.typing import NDArray
 
 from doselim.engine import ledger as books
 from doselim.engine import vector_math
-from doselim.engine.chain.lanes import (
+from doselim.engine.chain.cells import (
+    CONTACT_NOW,
+    FEWEST,
     HIGH,
     LANES,
     LOOK,
     LOW,
     ROWS,
     SEEN,
+    STARTED,
     STOP,
     STREAM_0,
     STREAM_1,
@@ -21,12 +24,27 @@ from doselim.engine.chain.lanes import (
     TIME,
     VARIABLES,
     cell,
-    run_burst,
 )
-from doselim.engine.derivatives import D_T, D_V, STATE_SIZE, A, I, L, V
+from doselim.engine.chain.choosing import CODES, PAPER, UNVACCINATED, WHOLE
+from doselim.engine.chain.lanes import run_burst
 from doselim.engine.jit import inlined, kernel, routine
-from doselim.engine.packing import HORIZON, Packed, unpack_dynamics
-from doselim.model.closed_forms import Floats
+from doselim.engine.packing import (
+    ARRIVAL_DAY,
+    BEYOND_THE_PAPER,
+    D_T,
+    D_V,
+    HORIZON,
+    OF_INFECTION,
+    STATE_SIZE,
+    TRIGGER,
+    Packed,
+    curve_at,
+    positions,
+)
+from doselim.engine.timetable import conditions
+from doselim.model.rates import Floats
+
+_infected = CODES[WHOLE].infected
 
 IDLE = -1
 EXTINCTION_DAY, FINALS_SIZE = VARIABLES, VARIABLES + 1
@@ -43,7 +61,7 @@ class Lanes(NamedTuple):
     run: NDArray[np.int64]
     observed: NDArray[np.int64]
     appointment: Floats
-    """The next delivery, order time or horizon."""
+    """The next delivery, order time, change in the timetable, or horizon."""
     ledgers: Floats
     days: Floats
 
@@ -54,13 +72,23 @@ class Runs(NamedTuple):
     finals: Floats
     """The chain's variables at extinction or the horizon, and the extinction day."""
     infected: Floats
-    """L + I + A at each look, for as many runs as it has rows."""
+    """The people infected at each look, for as many runs as it has rows."""
 
 
 def _aligned_zeros(size: int) -> Floats:
     """On a cache line's boundary, so that no vector straddles two."""
     spare = np.zeros(size + 8)
     return spare[-spare.ctypes.data % 64 // 8 :][:size]
+
+
+def smallest_model(problem: Packed) -> int:
+    if problem.constants[0, BEYOND_THE_PAPER]:
+        return WHOLE
+    vaccine = (
+        *problem.starts[0, list(positions(("V", "D_V")))],
+        problem.constants[0, curve_at("a_V")],
+    )
+    return PAPER if any(vaccine) or problem.doses[0, 0].any() else UNVACCINATED
 
 
 def new_lanes(problem: Packed) -> Lanes:
@@ -82,13 +110,9 @@ def look_time(problem: Packed, look: int) -> float:
 
 @kernel
 def advance_runs(
-    problem: Packed, seed: int, first_run: int, bursts: int, lanes: Lanes, out: Runs
+    problem: Packed, seed: int, first_run: int, model: int, bursts: int, lanes: Lanes, out: Runs
 ) -> bool:
     """Work for at most this many bursts. Returns whether every run has finished."""
-    model, c = unpack_dynamics(problem.constants[0]), lanes.cells
-    vaccinating = problem.starts[0, V] + problem.starts[0, D_V] + model.a_V.max > 0
-    for doses in problem.doses[0, 0]:
-        vaccinating |= doses > 0
     for _ in range(bursts):
         busy = False
         for lane in range(LANES):
@@ -99,11 +123,11 @@ def advance_runs(
             busy |= lanes.run[lane] != IDLE
         if not busy:
             return True
-        run_burst(model, c, vaccinating)
+        run_burst(problem.constants[0], lanes.cells, model)
     return False
 
 
-@routine
+@inlined
 def _refill(problem: Packed, seed: int, first_run: int, lanes: Lanes, lane: int) -> None:
     run = lanes.started[0]
     lanes.started[0] += 1
@@ -113,14 +137,12 @@ def _refill(problem: Packed, seed: int, first_run: int, lanes: Lanes, lane: int)
     stream = vector_math.new_stream(seed, first_run + run)
     lanes.cells[cell(STREAM_0, lane)], lanes.cells[cell(STREAM_1, lane)] = stream
     books.open_books(problem.days[0], lanes.ledgers[lane], lanes.days[lane])
-    lanes.cells[cell(SEEN, lane)] = _infected(lanes.cells, lane)
+    lanes.cells[cell(FEWEST, lane)] = -1
+    for row in OF_INFECTION:
+        lanes.cells[cell(row, lane)] = 0
     _attend(problem, lanes, lane)
+    lanes.cells[cell(SEEN, lane)] = _infected(lanes.cells, lane)
     lanes.cells[cell(STOP, lane)] = min(lanes.appointment[lane], look_time(problem, 1))
-
-
-@inlined
-def _infected(c: Floats, lane: int) -> float:
-    return float(c[cell(L, lane)] + c[cell(I, lane)] + c[cell(A, lane)])
 
 
 @inlined
@@ -135,12 +157,13 @@ def _see_to(problem: Packed, lanes: Lanes, lane: int, out: Runs) -> None:
             look_time(problem, lanes.observed[lane]),
             infected,
         )
-    if infected == 0 or now >= problem.constants[0, HORIZON]:
+    ended = infected == c[cell(FEWEST, lane)]
+    if ended or now >= problem.constants[0, HORIZON]:
         for i in range(VARIABLES):
             out.finals[run, i] = c[cell(i, lane)]
-        out.finals[run, EXTINCTION_DAY], lanes.run[lane] = np.nan if infected else now, IDLE
+        out.finals[run, EXTINCTION_DAY], lanes.run[lane] = now if ended else np.nan, IDLE
         return
-    watched = c[cell(LOW, lane)] < c[cell(L, lane)] <= c[cell(HIGH, lane)]
+    watched = c[cell(LOW, lane)] < c[cell(TRIGGER, lane)] <= c[cell(HIGH, lane)]
     if now >= lanes.appointment[lane] or not watched:
         _attend(problem, lanes, lane)
     # A burst can note one look, so it must not pass two.
@@ -149,11 +172,16 @@ def _see_to(problem: Packed, lanes: Lanes, lane: int, out: Runs) -> None:
 
 @routine
 def _attend(problem: Packed, lanes: Lanes, lane: int) -> None:
-    """Order and receive what is due, and set what will next halt the lane."""
-    c = lanes.cells
-    appointment, low, high, vaccine, treatment = books.attend(
-        problem, lanes.ledgers[lane], lanes.days[lane], c[cell(TIME, lane)], c[cell(L, lane)]
+    """Do what is due, and set what will next halt the lane."""
+    c, constants, now = lanes.cells, problem.constants[0], lanes.cells[cell(TIME, lane)]
+    if c[cell(FEWEST, lane)] and now >= constants[ARRIVAL_DAY]:
+        c[cell(FEWEST, lane)] = 0
+        for row in OF_INFECTION:
+            c[cell(row, lane)] = problem.starts[0, row]
+    c[cell(CONTACT_NOW, lane)], c[cell(STARTED, lane)], change = conditions(constants, now)
+    appointment, c[cell(LOW, lane)], c[cell(HIGH, lane)], vaccine, treatment = books.attend(
+        problem, lanes.ledgers[lane], lanes.days[lane], now, c[cell(TRIGGER, lane)]
     )
     c[cell(D_V, lane)] += vaccine
     c[cell(D_T, lane)] += treatment
-    lanes.appointment[lane], c[cell(LOW, lane)], c[cell(HIGH, lane)] = appointment, low, high
+    lanes.appointment[lane] = min(appointment, change)

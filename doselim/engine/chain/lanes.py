@@ -1,73 +1,63 @@
 """The chain's inner loop: many runs in lockstep, with no branches.
 
-Each run has a lane. `cells` is one flat array with a row of LANES numbers for each quantity;
-constant offsets let the compiler see that lanes are independent, and vectorise across them.
-
-The method is uniformisation, which is exact. A lane's clock ticks at a constant PACE, a little
+Each run has a lane of `cells`. The method is uniformisation, which is exact.
+A lane's clock ticks at a constant PACE, a little
 above its total rate. A tick is each flow with chance rate / PACE, and otherwise nothing. Should
 the rate outgrow the pace, the lane waits for a new one. Time since the pace was set is
 −log(PRODUCT) / PACE, where PRODUCT multiplies one uniform number for each tick. So a tick needs
 no logarithm, no division, and only one pass over the flows.
 """
 
-import numpy as np
+from collections.abc import Callable
 
 from doselim.engine import vector_math
-from doselim.engine.derivatives import D_T, D_V, A, I, L, R, S, V, switch
-from doselim.engine.generated import (
-    CHAIN_VARIABLES,
-    NO_CHANGE,
-    choose_flow,
-    choose_flow_unvaccinated,
-    total_rate,
-    unpack_change,
+from doselim.engine.chain.cells import (
+    CHOICE,
+    DOSE_RATES_NOW,
+    DUE,
+    FACTOR,
+    HIGH,
+    LANES,
+    LOOK,
+    LOW,
+    PACE,
+    PRODUCT,
+    PRODUCT_AT_LOOK,
+    PRODUCT_AT_STOP,
+    SEEN,
+    STOP,
+    STREAM_0,
+    STREAM_1,
+    TIME,
+    cell,
 )
+from doselim.engine.chain.choosing import CODES, PAPER, UNVACCINATED, LaneCode
+from doselim.engine.formulas import switch
 from doselim.engine.jit import inlined, routine
-from doselim.model.closed_forms import SATURATED, Curve, Floats, Rates
-from doselim.model.problem import Dynamics
+from doselim.engine.packing import (
+    CURVE_SIZE,
+    FIRST_CURVE,
+    TRIGGER,
+    positions,
+    read_curve,
+    read_rates,
+)
+from doselim.model.flows import DOSE_RATES
+from doselim.model.rates import SATURATED, Curve, Floats, Rates
 
-LANES = 64
-STRIDE = LANES + 8
-"""Rows a power of two apart would share the low bits of their addresses, and stall loads."""
 BURST = 64
 """Ticks in each lane before halted lanes are seen to."""
 
-VARIABLES = len(CHAIN_VARIABLES)
-(
-    TIME,
-    STOP,  # the lane halts at this time,
-    LOW,  # or while L is at or under this level,
-    HIGH,  # or above this one, or once nobody is infected
-    LOOK,  # the time at which to note how many are infected,
-    SEEN,  # and that number
-    PACE,
-    PRODUCT,
-    PRODUCT_AT_STOP,
-    PRODUCT_AT_LOOK,
-    P_NOW,
-    V_NOW,
-    G_NOW,
-    A_V_NOW,
-    A_T_NOW,
-    STREAM_0,
-    STREAM_1,
-    FACTOR,  # what the next tick multiplies PRODUCT by; 1 if the rate has outgrown the pace
-    CHOICE,
-    DUE,
-    ROWS,
-) = range(VARIABLES, VARIABLES + 21)
-_NO_CHANGE = np.uint64(NO_CHANGE)
+_CURVES = len(DOSE_RATES)
+_STOCKS = positions(x.stock for x in DOSE_RATES.values())
+_RISING = tuple(x.rising for x in DOSE_RATES.values())
+(_SUSCEPTIBLE,) = positions("S")
 
 _SHARP = 1e-10
 """A switch this close to fully on at one dose is taken as the paper's sharp switch."""
 _MARGIN, _SPARE_INFECTIONS = 1.02, 6
 """How far the pace is above the rate. These change the speed, and never the distribution."""
 _JUST_OVER = 1 + 1e-12
-
-
-@inlined
-def cell(row: int, lane: int) -> int:
-    return row * STRIDE + lane
 
 
 @routine
@@ -96,86 +86,117 @@ def _start_rate(curve: Curve, stocks: Floats, rates: Floats, rising: bool) -> bo
 
 
 @routine
-def run_burst(model: Dynamics, cells: Floats, vaccinating: bool) -> None:
-    vaccine, treatment = cells[cell(D_V, 0) :], cells[cell(D_T, 0) :]
-    p, v, g = cells[cell(P_NOW, 0) :], cells[cell(V_NOW, 0) :], cells[cell(G_NOW, 0) :]
-    a_V, a_T = cells[cell(A_V_NOW, 0) :], cells[cell(A_T_NOW, 0) :]
-    p_moves = _start_rate(model.p, vaccine, p, True)
-    v_moves = _start_rate(model.v, vaccine, v, True)
-    g_moves = _start_rate(model.g, treatment, g, True)
-    a_V_moves = _start_rate(model.a_V, vaccine, a_V, False)
-    a_T_moves = _start_rate(model.a_T, treatment, a_T, False)
-    # One dose on an empty shelf can multiply the rate. There the pace follows every event.
-    jumpy = model.a_V.max > 0 or model.a_T.max > 0
+def run_burst(constants: Floats, cells: Floats, model: int) -> None:
+    rates, moving, jumpy = read_rates(constants, 0), 0, False
+    for i in range(_CURVES):
+        curve = read_curve(constants, FIRST_CURVE + i * CURVE_SIZE)
+        stocks, now = cells[cell(_STOCKS[i], 0) :], cells[cell(DOSE_RATES_NOW + i, 0) :]
+        moving |= _start_rate(curve, stocks, now, _RISING[i]) << i
+        # One dose on an empty shelf can multiply the rate. There the pace follows every event.
+        jumpy |= curve.max > 0 and not _RISING[i]
     for tick in range(BURST):
-        if p_moves:
-            _follow_stock(model.p, vaccine, p, True)
-        if v_moves:
-            _follow_stock(model.v, vaccine, v, True)
-        if g_moves:
-            _follow_stock(model.g, treatment, g, True)
-        if a_V_moves:
-            _follow_stock(model.a_V, vaccine, a_V, False)
-        if a_T_moves:
-            _follow_stock(model.a_T, treatment, a_T, False)
+        for i in range(_CURVES if moving else 0):
+            if moving >> i & 1:
+                curve = read_curve(constants, FIRST_CURVE + i * CURVE_SIZE)
+                stocks, now = cells[cell(_STOCKS[i], 0) :], cells[cell(DOSE_RATES_NOW + i, 0) :]
+                _follow_stock(curve, stocks, now, _RISING[i])
         # Short loops run faster than one long one: the processor overlaps their iterations.
         _draw(cells)
+        if jumpy or tick == 0:
+            _add_up(model, rates, cells)
         if jumpy:
-            _pace_one_event(model.rates, cells)
+            _pace_one_event(cells)
         elif tick == 0:
-            _set_pace(model.rates, cells)
-        _choose(model.rates, cells, vaccinating)
-        _fire(cells)
+            _set_pace(rates, cells)
+        _choose(model, rates, cells)
+        _fire(model, rates, cells)
         if jumpy:
             _advance_clocks(cells)
     if not jumpy:
         _read_clocks(cells)
 
 
-@inlined
-def _state(c: Floats, n: int) -> tuple[float, ...]:
-    return (
-        c[cell(S, n)],
-        c[cell(L, n)],
-        c[cell(I, n)],
-        c[cell(A, n)],
-        c[cell(R, n)],
-        c[cell(V, n)],
-        c[cell(D_V, n)],
-        c[cell(D_T, n)],
-    )
+Pass = Callable[[Rates, Floats], None]
 
 
-@inlined
-def _dose_rates(c: Floats, n: int) -> tuple[float, ...]:
-    p, v, g = c[cell(P_NOW, n)], c[cell(V_NOW, n)], c[cell(G_NOW, n)]
-    has_vaccine, has_treatment = c[cell(D_V, n)] > 0, c[cell(D_T, n)] > 0
-    return (
-        p if has_vaccine else 0.0,
-        v if has_vaccine else 0.0,
-        g if has_treatment else 0.0,
-        c[cell(A_V_NOW, n)],
-        c[cell(A_T_NOW, n)],
-    )
+def _for_each_model(make: Callable[[LaneCode], Pass]) -> Callable[[int, Rates, Floats], None]:
+    unvaccinated, paper, whole = (inlined(make(code)) for code in CODES)
+
+    @inlined
+    def of_the_model(model: int, rates: Rates, c: Floats) -> None:
+        if model == UNVACCINATED:
+            unvaccinated(rates, c)
+        elif model == PAPER:
+            paper(rates, c)
+        else:
+            whole(rates, c)
+
+    return of_the_model
+
+
+@_for_each_model
+def _add_up(code: LaneCode) -> Pass:
+    total_rate = code.total_rate
+
+    def add_up(rates: Rates, c: Floats) -> None:
+        for n in range(LANES):
+            c[cell(PACE, n)] = total_rate(rates, c, n)
+
+    return add_up
+
+
+@_for_each_model
+def _choose(code: LaneCode) -> Pass:
+    choose_flow = code.choose
+
+    def choose(rates: Rates, c: Floats) -> None:
+        for n in range(LANES):
+            pace, factor = c[cell(PACE, n)], c[cell(FACTOR, n)]
+            fitted = choose_flow(rates, c, n, c[cell(CHOICE, n)] * pace, pace)
+            c[cell(FACTOR, n)] = factor if fitted else 1.0
+
+    return choose
+
+
+@_for_each_model
+def _fire(code: LaneCode) -> Pass:
+    count_infected, fewest, change = code.infected, code.fewest, code.change
+
+    def fire(_rates: Rates, c: Floats) -> None:
+        for n in range(LANES):
+            level, product, factor = c[cell(TRIGGER, n)], c[cell(PRODUCT, n)], c[cell(FACTOR, n)]
+            infected, seen = count_infected(c, n), c[cell(SEEN, n)]
+            free = (
+                (factor < 1)
+                & (level > c[cell(LOW, n)])
+                & (level <= c[cell(HIGH, n)])
+                & (infected > fewest(c, n))
+            )
+            c[cell(SEEN, n)] = infected if product > c[cell(PRODUCT_AT_LOOK, n)] else seen
+            product *= factor if free else 1.0
+            c[cell(PRODUCT, n)] = product
+            change(c, n, free & (product > c[cell(PRODUCT_AT_STOP, n)]))
+
+    return fire
 
 
 @inlined
 def _set_pace(rates: Rates, c: Floats) -> None:
+    """From the total rate, which PACE holds until now."""
     for n in range(LANES):
-        state, now = _state(c, n), c[cell(TIME, n)]
-        spare = _SPARE_INFECTIONS * (rates.epsilon + rates.gamma + rates.beta * state[S])
-        pace = _MARGIN * total_rate(state, _dose_rates(c, n), rates) + spare
+        now, susceptible = c[cell(TIME, n)], c[cell(_SUSCEPTIBLE, n)]
+        spare = _SPARE_INFECTIONS * (rates.epsilon + rates.gamma + rates.beta * susceptible)
+        pace = _MARGIN * c[cell(PACE, n)] + spare
         c[cell(PACE, n)], c[cell(PRODUCT, n)] = pace, 1.0
         c[cell(PRODUCT_AT_STOP, n)] = vector_math.exp(pace * (now - c[cell(STOP, n)]))
         c[cell(PRODUCT_AT_LOOK, n)] = vector_math.exp(pace * (now - c[cell(LOOK, n)]))
 
 
 @inlined
-def _pace_one_event(rates: Rates, c: Floats) -> None:
+def _pace_one_event(c: Floats) -> None:
     """A pace that lasts for one tick, which makes this Gillespie's direct method."""
     for n in range(LANES):
-        now, stop = c[cell(TIME, n)], c[cell(STOP, n)]
-        pace = _JUST_OVER * total_rate(_state(c, n), _dose_rates(c, n), rates)
+        now, stop, pace = c[cell(TIME, n)], c[cell(STOP, n)], _JUST_OVER * c[cell(PACE, n)]
         due = now - vector_math.log(c[cell(FACTOR, n)]) / pace
         c[cell(PACE, n)], c[cell(PRODUCT, n)] = pace, 1.0
         c[cell(DUE, n)] = due if due < stop else stop
@@ -197,50 +218,6 @@ def _draw(c: Floats) -> None:
             c[cell(STREAM_0, n)], c[cell(STREAM_1, n)]
         )
         c[cell(FACTOR, n)], c[cell(CHOICE, n)] = for_time, for_flow
-
-
-@inlined
-def _choose(rates: Rates, c: Floats, vaccinating: bool) -> None:
-    if vaccinating:
-        for n in range(LANES):
-            _note_choice(c, n, choose_flow(_state(c, n), _dose_rates(c, n), rates, _target(c, n)))
-    else:
-        for n in range(LANES):
-            state, dose_rates = _state(c, n), _dose_rates(c, n)
-            _note_choice(c, n, choose_flow_unvaccinated(state, dose_rates, rates, _target(c, n)))
-
-
-@inlined
-def _target(c: Floats, n: int) -> tuple[float, float]:
-    return c[cell(CHOICE, n)] * c[cell(PACE, n)], c[cell(PACE, n)]
-
-
-@inlined
-def _note_choice(c: Floats, n: int, choice: tuple[int, bool]) -> None:
-    (change, fitted), factor = choice, c[cell(FACTOR, n)]
-    c[cell(CHOICE, n)] = vector_math.as_float(change)
-    c[cell(FACTOR, n)] = factor if fitted else 1.0
-
-
-@inlined
-def _fire(c: Floats) -> None:
-    for n in range(LANES):
-        latent, product, factor = c[cell(L, n)], c[cell(PRODUCT, n)], c[cell(FACTOR, n)]
-        infected, seen = latent + c[cell(I, n)] + c[cell(A, n)], c[cell(SEEN, n)]
-        change = vector_math.as_bits(c[cell(CHOICE, n)])
-        free = (
-            (factor < 1)
-            & (latent > c[cell(LOW, n)])
-            & (latent <= c[cell(HIGH, n)])
-            & (infected > 0)
-        )
-        c[cell(SEEN, n)] = infected if product > c[cell(PRODUCT_AT_LOOK, n)] else seen
-        product *= factor if free else 1.0
-        c[cell(PRODUCT, n)] = product
-        fires = free & (product > c[cell(PRODUCT_AT_STOP, n)])
-        steps = unpack_change(change if fires else _NO_CHANGE)
-        for i in range(VARIABLES):
-            c[cell(i, n)] += steps[i]
 
 
 @inlined

@@ -4,62 +4,108 @@ It ignores that chance also moves the stock-out, so it can be far off where a st
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from doselim.engine.derivatives import D_T, A, I, L, S, V, dose_curve
-from doselim.engine.equations.trajectories import Trajectories
-from doselim.engine.jit import inlined, kernel
-from doselim.engine.packing import HORIZON, unpack_dynamics
-from doselim.model.closed_forms import Floats, Rates
+from doselim.engine.equations.trajectories import Trajectories, set_rates
+from doselim.engine.formulas import formula
+from doselim.engine.jit import kernel, routine
+from doselim.engine.packing import ARRIVAL_DAY, FIRST_RULE, HORIZON, OF_INFECTION, Packed, copy
+from doselim.model.derived.algebra import ONE, slope, total
+from doselim.model.derived.balances import LINEAR, for_each_person
+from doselim.model.derived.structure import INFECTED, NEWLY_INFECTED, person_in
+from doselim.model.rates import Floats
 
 DEADLINES = 20
 _STEP_SHARE = 0.5
 _MOST_SUBSTEPS = 50
+_STAGES = len(INFECTED)
+_FIRST = INFECTED.index(NEWLY_INFECTED)
+
+
+def _transitions() -> Callable[[Floats, Floats, Floats], None]:
+    """Fills a row for each stage: its rates to each stage, then of leaving, then of infecting."""
+    body = []
+    for i, stage in enumerate(INFECTED):
+        ways = [(person_in(x.gives), for_each_person(x)) for x in LINEAR.flows if stage in x.takes]
+        row = [total(*(rate for to, rate in ways if to == other)) for other in INFECTED]
+        row += [
+            total(*(rate for _to, rate in ways)),
+            slope(LINEAR.inflow("infections"), {stage: ONE}),
+        ]
+        body += [f"out[{i}, {j}] = {rate}" for j, rate in enumerate(row)]
+    return formula("transitions", body, arguments="state, rates, out")  # type: ignore[no-any-return]
+
+
+_fill_transitions = _transitions()
 
 
 def chance_by_deadline(path: Trajectories, times: Floats) -> Floats:
     """For each problem, the chance of extinction by the end of each equal part of its horizon."""
     chances = np.empty((len(path.packed.constants), DEADLINES))
-    _fill_chances(path.packed.constants, path.raw.samples, times, chances)
+    scratch = (
+        np.empty(FIRST_RULE),
+        np.empty((_STAGES, _STAGES + 2)),
+        np.empty((3, _STAGES, DEADLINES)),
+    )
+    _fill_chances(path.packed, path.raw.samples, times, *scratch, chances)
     return chances
 
 
-@inlined
-def _slopes(
-    r: Rates, spread: float, g: float, alive_L: float, alive_I: float, alive_A: float
-) -> tuple[float, float, float]:
-    """The backward equations for the chance that one person's lineage outlives the deadline."""
-    return (
-        r.epsilon * (r.pi * alive_I + (1 - r.pi) * alive_A) - (r.epsilon + r.d) * alive_L,
-        spread * alive_L * (1 - alive_I) - (r.gamma + g + r.delta + r.d) * alive_I,
-        r.eta * spread * alive_L * (1 - alive_A) - (r.gamma + r.d) * alive_A,
-    )
+@routine
+def _move(table: Floats, h: Floats, start: Floats, at: Floats, out: Floats) -> None:
+    """By the backward equations for the chance that one person's lineage outlives each deadline."""
+    for i in range(_STAGES):
+        for k in range(DEADLINES):
+            change = (
+                table[i, _STAGES + 1] * at[_FIRST, k] * (1 - at[i, k])
+                - table[i, _STAGES] * at[i, k]
+            )
+            for j in range(_STAGES):
+                change += table[i, j] * at[j, k]
+            out[i, k] = start[i, k] + h[k] * change
 
 
 @kernel
-def _fill_chances(constants: Floats, samples: Floats, times: Floats, out: Floats) -> None:
-    for n in range(len(constants)):
-        model, start = unpack_dynamics(constants[n]), samples[n, 0]
-        r = model.rates
+def _fill_chances(
+    problems: Packed,
+    samples: Floats,
+    times: Floats,
+    rates: Floats,
+    table: Floats,
+    scratch: Floats,
+    out: Floats,
+) -> None:
+    alive, middle, h, half = scratch[0], scratch[1], scratch[2, 0], scratch[2, 1]
+    for n in range(len(out)):
+        constants = problems.constants[n]
+        copy(constants, rates)
+        for stage in range(_STAGES):
+            for k in range(DEADLINES):
+                alive[stage, k] = 1.0
+        for i in range(len(times) - 2, -1, -1):
+            first, last = (
+                max(times[i], constants[ARRIVAL_DAY]),
+                min(times[i + 1], constants[HORIZON]),
+            )
+            if last <= first:
+                continue
+            set_rates(constants, samples[n, i], first, rates)
+            _fill_transitions(samples[n, i], rates, table)
+            fastest = 0.0
+            for stage in range(_STAGES):
+                fastest = max(fastest, table[stage, _STAGES] + table[stage, _STAGES + 1])
+            needed = (last - first) * (fastest + table[_FIRST, _STAGES]) / _STEP_SHARE
+            substeps = math.ceil(needed) if needed <= _MOST_SUBSTEPS else 1
+            for k in range(DEADLINES):
+                span = max(min(last, constants[HORIZON] * (k + 1) / DEADLINES) - first, 0.0)
+                h[k] = np.nan if span and not needed <= _MOST_SUBSTEPS else span / substeps
+                half[k] = h[k] / 2
+            for _ in range(substeps):
+                _move(table, half, alive, alive, middle)
+                _move(table, h, alive, middle, alive)
         for k in range(DEADLINES):
-            deadline, x, y, z = constants[n, HORIZON] * (k + 1) / DEADLINES, 1.0, 1.0, 1.0
-            for i in range(len(times) - 2, -1, -1):
-                span, state = min(times[i + 1], deadline) - times[i], samples[n, i]
-                if span <= 0:
-                    continue
-                spread = r.beta * (state[S] + (1 - r.sigma) * state[V])
-                g = dose_curve(model.g, state[D_T])[0]
-                fastest = r.epsilon + r.gamma + g + r.delta + spread * max(1.0, r.eta)
-                substeps = math.ceil(span * fastest / _STEP_SHARE)
-                if not substeps <= _MOST_SUBSTEPS:
-                    x = np.nan
-                    break
-                h = span / substeps
-                for _ in range(substeps):
-                    dx, dy, dz = _slopes(r, spread, g, x, y, z)
-                    dx, dy, dz = _slopes(
-                        r, spread, g, x + h / 2 * dx, y + h / 2 * dy, z + h / 2 * dz
-                    )
-                    x, y, z = x + h * dx, y + h * dy, z + h * dz
-            out[n, k] = (1 - x) ** start[L] * (1 - y) ** start[I] * (1 - z) ** start[A]
+            out[n, k] = 1.0
+            for stage in range(_STAGES):
+                out[n, k] *= (1 - alive[stage, k]) ** problems.starts[n, OF_INFECTION[stage]]

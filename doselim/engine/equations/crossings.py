@@ -2,12 +2,12 @@
 
 from doselim.engine.equations.steppers import interpolate
 from doselim.engine.jit import inlined, routine
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 
 NOWHERE = 2.0
 """A position past the end of the step."""
 
-_HALVINGS = 40
+_HALVINGS = 50
 
 
 @inlined
@@ -49,3 +49,10 @@ def crossing(c: Floats, end: float, level: float, direction: float) -> float:
                     low = middle
             return high
     return NOWHERE
+
+
+@routine
+def share_above(c: Floats, end: float, level: float) -> float:
+    """The share of the step, up to `end`, that the variable spends above this level."""
+    rise, fall = min(crossing(c, end, level, 1.0), end), min(crossing(c, end, level, -1.0), end)
+    return fall + max(end - rise, 0.0) if c[0] > level else max(fall - rise, 0.0)

@@ -1,94 +1,136 @@
-"""Steady states as a scalar problem: for a given L, everything else that balances it."""
+"""Steady states as a scalar problem: for a given number newly infected, all else that balances it.
+
+Campaigns and measures end, so they play no part.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from doselim.engine.derivatives import (
-    D_T,
-    D_V,
-    SIZE,
-    STATE_SIZE,
-    A,
-    I,
-    L,
-    R,
-    S,
-    V,
-    dose_curve,
-    jacobian,
-    supply_curve,
-)
+from doselim.engine.equations.derivatives import ENTRIES, jacobian
+from doselim.engine.formulas import follow_treatment, follow_vaccine, formula, reproduction_number
 from doselim.engine.jit import inlined, kernel, routine
-from doselim.engine.packing import Packed, unpack_dynamics
-from doselim.model import closed_forms
-from doselim.model.closed_forms import Floats
-from doselim.model.problem import BOTTOMLESS, Dynamics
+from doselim.engine.packing import D_T, D_V, FIRST_RULE, SIZE, STATE_SIZE, Packed, copy, curve_at
+from doselim.model.derived import balances
+from doselim.model.derived.structure import NEWLY_INFECTED
+from doselim.model.flows import CEILINGS, STATE, STOCKS, Ceiling
+from doselim.model.problem import BOTTOMLESS
+from doselim.model.rates import Floats, Rates
 
-_settled_infection = inlined(closed_forms.settled_infection)
-_settled_susceptibles = inlined(closed_forms.settled_susceptibles)
-_reproduction_number = inlined(closed_forms.reproduction_number)
 _BOTTOMLESS_BITS = int(np.float64(BOTTOMLESS).view(np.int64))
+_SUPPLIES = (D_T, curve_at("a_T")), (D_V, curve_at("a_V"))
+"""Treatment first: it fixes the infected, whom the demand for vaccine depends on."""
+_ROWS, _COLUMNS = np.array(ENTRIES).T
+
+Settler = Callable[[Floats, Floats], None]
 
 
-def settle(problems: Packed, latent: Floats) -> tuple[Floats, Floats]:
-    """For each L, the state in which all else balances, and its reproduction number.
-
-    Where that is 1, L balances too. There is one problem, or one for each L.
+def settle(problems: Packed, latent: Floats, *, unlimited: bool = False) -> tuple[Floats, Floats]:
+    """For each number newly infected, the state in which all else balances, and its reproduction
+    number. Where that is 1, they balance too. There is one problem, or one for each number.
     """
     states, numbers = np.zeros((len(latent), STATE_SIZE)), np.zeros(len(latent))
-    states[:, L] = latent
-    _settle(problems.constants, problems.starts, states, numbers)
+    states[:, STATE.index(NEWLY_INFECTED)] = latent
+    _settle(problems.constants, problems.starts, unlimited, np.empty(FIRST_RULE), states, numbers)
     return states, numbers
 
 
 def jacobians(problems: Packed, states: Floats) -> Floats:
-    slopes = np.zeros((len(states), STATE_SIZE, SIZE))
-    _linearise(problems.constants, np.ascontiguousarray(states), slopes)
-    return slopes[:, :, :STATE_SIZE].transpose(0, 2, 1)
+    entries, slopes = (
+        np.zeros((len(states), len(ENTRIES))),
+        np.zeros((len(states), SIZE, STATE_SIZE)),
+    )
+    _linearise(problems.constants, np.ascontiguousarray(states), entries)
+    slopes[:, _ROWS, _COLUMNS] = entries
+    return slopes[:, :STATE_SIZE]
 
 
 @kernel
 def _linearise(constants: Floats, states: Floats, out: Floats) -> None:
     for n in range(len(states)):
-        jacobian(unpack_dynamics(constants[n % len(constants)]), states[n], out[n])
-
-
-@kernel
-def _settle(constants: Floats, starts: Floats, states: Floats, numbers: Floats) -> None:
-    for n in range(len(states)):
-        y, row = states[n], n % len(constants)
-        model = unpack_dynamics(constants[row])
-        # Treatment first: it fixes I, A and R, which the demand for vaccine depends on.
-        for stock, supply in ((D_T, model.a_T), (D_V, model.a_V)):
-            y[stock] = BOTTOMLESS if starts[row, stock] == BOTTOMLESS else 0.0
-            if supply.max > 0:
-                y[stock] = _balanced_stock(model, y, stock)
-            _surplus(model, y, stock)
-        numbers[n] = _reproduction_number(model.rates, y[S], y[V], dose_curve(model.g, y[D_T])[0])
+        _jacobian(states[n], constants[n % len(constants)], out[n])
 
 
 @inlined
-def _balanced_stock(model: Dynamics, y: Floats, stock: int) -> float:
-    """Where the surplus, which falls with the stock, is zero. BOTTOMLESS if nothing drains it."""
-    # Positive doubles are ordered as their bits are, so 63 halvings pin one at any magnitude.
-    low, high = 0, _BOTTOMLESS_BITS
-    while high - low > 1:
-        middle = low + (high - low) // 2
-        y[stock] = np.int64(middle).view(np.float64)
-        if _surplus(model, y, stock) >= 0:
-            low = middle
-        else:
-            high = middle
-    return float(np.int64(high).view(np.float64))
+def _jacobian(state: Floats, rates: Floats, out: Floats) -> None:
+    # numba compiles a routine anew for each kind of caller, and the integrator's is inlined.
+    jacobian(state, rates, out)
+
+
+@kernel
+def _settle(
+    constants: Floats,
+    starts: Floats,
+    unlimited: bool,
+    rates: Floats,
+    states: Floats,
+    numbers: Floats,
+) -> None:
+    for n in range(len(states)):
+        y, row = states[n], n % len(constants)
+        copy(constants[row], rates)
+        for stock, supply in _SUPPLIES:
+            y[stock] = BOTTOMLESS if unlimited or starts[row, stock] == BOTTOMLESS else 0.0
+            _balance(y, rates, stock, rates[supply] > 0 and not unlimited)
+        numbers[n] = reproduction_number(y, rates)
+
+
+@inlined
+def _balance(y: Floats, rates: Floats, stock: int, supplied: bool) -> None:
+    """A steady supply holds the stock where its surplus, which falls with it, is zero. That is
+    BOTTOMLESS if nothing drains it."""
+    if supplied:
+        # Positive doubles are ordered as their bits are, so 63 halvings pin one at any magnitude.
+        low, high = 0, _BOTTOMLESS_BITS
+        while high - low > 1:
+            middle = low + (high - low) // 2
+            y[stock] = np.int64(middle).view(np.float64)
+            if _surplus(y, rates, stock) >= 0:
+                low = middle
+            else:
+                high = middle
+        y[stock] = np.int64(high).view(np.float64)
+    _surplus(y, rates, stock)
+
+
+def _under(ceiling: Ceiling, without_ceiling: Settler) -> Settler:
+    """A settler that lowers the rate, where it must, until just the ceiling's number are served."""
+    rate, most = map(Rates._fields.index, (ceiling.rate, ceiling.most))
+    people, settler = STATE.index(ceiling.people), routine(without_ceiling)
+
+    @inlined
+    def settle_under_ceiling(y: Floats, rates: Floats) -> None:
+        settler(y, rates)
+        full, left = rates[rate], y[people]
+        if full * left > rates[most]:
+            # At a rate r there are x / (1 + r τ) of these people. Two rates give x and τ.
+            rates[rate] = 0.0
+            settler(y, rates)
+            rates[rate] = rates[most] / (
+                y[people] * (1 - rates[most] / (full * left)) + rates[most] / full
+            )
+            settler(y, rates)
+
+    return settle_under_ceiling
+
+
+_settle_infected = _under(CEILINGS["treated"], balances.settle_infected)
+_settle_uninfected = _under(CEILINGS["routine"], balances.settle_uninfected)
+_vaccine_surplus, _treatment_surplus = (
+    formula(
+        f"surplus_{x}", [f"return {balances.LINEAR.inflow(x)} - ({balances.LINEAR.outflow(x)})"]
+    )
+    for x in STOCKS.values()
+)
 
 
 @routine
-def _surplus(model: Dynamics, y: Floats, stock: int) -> float:
+def _surplus(y: Floats, rates: Floats, stock: int) -> float:
     """Settle the people who depend on this stock. Returns its arrivals less its losses."""
-    r = model.rates
     if stock == D_T:
-        g = dose_curve(model.g, y[D_T])[0]
-        y[I], y[A], y[R] = _settled_infection(r, y[L], g)
-        return float(supply_curve(model.a_T, y[D_T])[0] - g * y[I] - r.kappa_T * y[D_T])
-    p, v = dose_curve(model.p, y[D_V])[0], dose_curve(model.v, y[D_V])[0]
-    y[S], y[V] = _settled_susceptibles(r, r.beta * (y[I] + r.eta * y[A]), y[R], p, v)
-    return float(supply_curve(model.a_V, y[D_V])[0] - p * r.b - v * y[S] - r.kappa_V * y[D_V])
+        follow_treatment(y[D_T], rates)
+        _settle_infected(y, rates)
+        return float(_treatment_surplus(y, rates))
+    follow_vaccine(y[D_V], rates)
+    _settle_uninfected(y, rates)
+    return float(_vaccine_surplus(y, rates))

@@ -8,10 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from doselim.engine.derivatives import SIZE, STATE_SIZE, derivative
+from doselim.engine.equations.derivatives import (
+    ENTRIES,
+    FACTORS_SIZE,
+    derivative,
+    factorise,
+    solve_in_place,
+)
 from doselim.engine.jit import inlined, routine
-from doselim.model.closed_forms import Floats
-from doselim.model.problem import Dynamics
+from doselim.engine.packing import FIRST_RULE, SIZE, STATE_SIZE
+from doselim.model.rates import Floats
 
 
 def _triangle(*rows: list[float]) -> Floats:
@@ -93,15 +99,19 @@ class Workspace(NamedTuple):
     error: Floats
     stages: Floats
     dense: Floats
-    """For each variable, the coefficients that `interpolate` takes."""
+    """For each variable, the coefficients that `interpolate` takes. The last row is for sums."""
     jacobian: Floats
     factors: Floats
+    rates: Floats
+    carries: Floats
+    """1 for each variable that the infection's future depends on, and otherwise 0."""
 
 
 def new_workspace() -> Workspace:
-    y, slope, end, error = np.zeros((4, SIZE))
-    matrices = (7, SIZE), (SIZE, 5), (STATE_SIZE, SIZE), (STATE_SIZE, STATE_SIZE)
-    return Workspace(y, slope, end, error, *(np.zeros(shape) for shape in matrices))
+    y, slope, end, error, carries = np.zeros((5, SIZE))
+    shapes = (7, SIZE), (SIZE + 1, 5), (len(ENTRIES),), (FACTORS_SIZE,), (FIRST_RULE,)
+    stages, dense, jacobian, factors, rates = (np.zeros(shape) for shape in shapes)
+    return Workspace(y, slope, end, error, stages, dense, jacobian, factors, rates, carries)
 
 
 @inlined
@@ -121,25 +131,25 @@ def _combine(weights: Floats, count: int, stages: Floats, i: int) -> float:
 
 
 @inlined
-def _explicit_stage(model: Dynamics, w: Workspace, h: float, stage: int) -> None:
+def _explicit_stage(w: Workspace, h: float, stage: int) -> None:
     for i in range(STATE_SIZE):
         w.end[i] = w.y[i] + h * _combine(DOPRI_A[stage], stage, w.stages, i)
-    derivative(model, w.end, w.stages[stage])
+    derivative(w.end, w.rates, w.stages[stage])
 
 
 @routine
-def explicit_step(model: Dynamics, w: Workspace, h: float) -> None:
+def explicit_step(w: Workspace, h: float) -> None:
     """Fill `end` and `error`. The last stage is the derivative at `end`."""
     k = w.stages
     for i in range(SIZE):
         k[0, i] = w.slope[i]
     # Written out, so that each stage's weights are constants.
-    _explicit_stage(model, w, h, 1)
-    _explicit_stage(model, w, h, 2)
-    _explicit_stage(model, w, h, 3)
-    _explicit_stage(model, w, h, 4)
-    _explicit_stage(model, w, h, 5)
-    _explicit_stage(model, w, h, 6)
+    _explicit_stage(w, h, 1)
+    _explicit_stage(w, h, 2)
+    _explicit_stage(w, h, 3)
+    _explicit_stage(w, h, 4)
+    _explicit_stage(w, h, 5)
+    _explicit_stage(w, h, 6)
     for i in range(STATE_SIZE, SIZE):
         w.end[i] = w.y[i] + h * _combine(DOPRI_A[6], 6, k, i)
     for i in range(SIZE):
@@ -147,63 +157,38 @@ def explicit_step(model: Dynamics, w: Workspace, h: float) -> None:
 
 
 @routine
-def implicit_step(model: Dynamics, w: Workspace, h: float) -> None:
+def implicit_step(w: Workspace, h: float) -> None:
     """As `explicit_step`. `jacobian` must be that at y."""
     y, k, end, per_day = w.y, w.stages, w.end, 1 / h
-    _factorise(w.jacobian, per_day / RODAS_GAMMA, w.factors)
+    factorise(w.jacobian, per_day / RODAS_GAMMA, w.factors)
     for stage in range(6):
         for i in range(STATE_SIZE):
             end[i] = y[i] + _combine(RODAS_A[stage], stage, k, i)
-        derivative(model, end, k[stage])
+        derivative(end, w.rates, k[stage])
         for i in range(SIZE):
             k[stage, i] += _combine(RODAS_C[stage], stage, k, i) * per_day
-        _solve(w.jacobian, w.factors, RODAS_GAMMA * h, k[stage])
+        solve_in_place(w.jacobian, w.factors, RODAS_GAMMA * h, k[stage])
     for i in range(SIZE):
         end[i] = y[i] + (_combine(RODAS_A[5], 5, k, i) + k[5, i])
         w.error[i] = k[5, i]
-    derivative(model, end, k[6])
+    derivative(end, w.rates, k[6])
+
+
+@inlined
+def fit_interpolant(w: Workspace, h: float, implicit: bool, i: int) -> None:
+    """Fill `dense` for this variable, from the step just taken."""
+    k, dense, change = w.stages, w.dense, w.end[i] - w.y[i]
+    dense[i, 0], dense[i, 1] = w.y[i], change
+    if implicit:
+        dense[i, 2] = _combine(RODAS_DENSE[0], 5, k, i)
+        dense[i, 3], dense[i, 4] = _combine(RODAS_DENSE[1], 5, k, i), 0.0
+    else:
+        bend = h * k[0, i] - change
+        dense[i, 2], dense[i, 3] = bend, change - h * k[6, i] - bend
+        dense[i, 4] = h * _combine(DOPRI_DENSE, 7, k, i)
 
 
 @routine
-def fit_interpolants(w: Workspace, h: float, implicit: bool, first: int, last: int) -> None:
-    """Fill `dense` for these variables, from the step just taken."""
-    k, dense = w.stages, w.dense
-    for i in range(first, last + 1):
-        change = w.end[i] - w.y[i]
-        dense[i, 0], dense[i, 1] = w.y[i], change
-        if implicit:
-            dense[i, 2] = _combine(RODAS_DENSE[0], 5, k, i)
-            dense[i, 3], dense[i, 4] = _combine(RODAS_DENSE[1], 5, k, i), 0.0
-        else:
-            bend = h * k[0, i] - change
-            dense[i, 2], dense[i, 3] = bend, change - h * k[6, i] - bend
-            dense[i, 4] = h * _combine(DOPRI_DENSE, 7, k, i)
-
-
-@inlined
-def _factorise(jacobian: Floats, shift: float, lu: Floats) -> None:
-    # No pivoting: swapping rows would leak rounding from S, at 1e5, into I, at 1e-60.
-    for i in range(STATE_SIZE):
-        for j in range(STATE_SIZE):
-            lu[i, j] = -jacobian[j, i]
-        lu[i, i] += shift
-    for pivot in range(STATE_SIZE):
-        lu[pivot, pivot] = 1 / lu[pivot, pivot]
-        for i in range(pivot + 1, STATE_SIZE):
-            lu[i, pivot] *= lu[pivot, pivot]
-            for j in range(pivot + 1, STATE_SIZE):
-                lu[i, j] -= lu[i, pivot] * lu[pivot, j]
-
-
-@inlined
-def _solve(jacobian: Floats, lu: Floats, gamma_h: float, x: Floats) -> None:
-    for i in range(STATE_SIZE):
-        for j in range(i):
-            x[i] -= lu[i, j] * x[j]
-    for i in range(STATE_SIZE - 1, -1, -1):
-        for j in range(i + 1, STATE_SIZE):
-            x[i] -= lu[i, j] * x[j]
-        x[i] *= lu[i, i]
-    # Nothing depends on a tally, so its row needs no elimination.
-    for i in range(STATE_SIZE, SIZE):
-        x[i] = gamma_h * (x[i] + _combine(x, STATE_SIZE, jacobian, i))
+def fit_interpolants(w: Workspace, h: float, implicit: bool) -> None:
+    for i in range(SIZE):
+        fit_interpolant(w, h, implicit, i)

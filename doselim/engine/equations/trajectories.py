@@ -5,18 +5,39 @@ from dataclasses import dataclass
 import numpy as np
 
 from doselim.engine import ledger
-from doselim.engine.derivatives import dose_curve
-from doselim.engine.equations import integrator
+from doselim.engine.equations import integrator, marks
 from doselim.engine.equations.steppers import new_workspace
-from doselim.engine.generated import EQUATION_VARIABLES
+from doselim.engine.formulas import (
+    follow_treatment,
+    follow_vaccine,
+    keep_under_ceilings,
+    reproduction_number,
+    switch,
+)
 from doselim.engine.interruption import checkpoint
-from doselim.engine.jit import kernel
-from doselim.engine.packing import Packed
+from doselim.engine.jit import inlined, kernel
+from doselim.engine.packing import (
+    CONTACT,
+    D_T,
+    D_V,
+    EQUATION_VARIABLES,
+    FIRST_RULE,
+    MOST_REACHED,
+    RATES_SIZE,
+    REACHED,
+    WORKING,
+    Packed,
+    copy,
+)
+from doselim.engine.timetable import conditions
 from doselim.formatting import count
 from doselim.i18n import _
-from doselim.model.closed_forms import Curve, Floats
+from doselim.lazy import cached_property
+from doselim.model.derived import balances
+from doselim.model.derived.structure import BECOMING_CASES
 from doselim.model.errors import InputError
 from doselim.model.problem import NEVER
+from doselim.model.rates import Curve, Floats
 
 TOLERANCE = 1e-6
 AT_HORIZON = np.array([NEVER])
@@ -33,23 +54,33 @@ class Trajectories:
         # What lies within the tolerance of zero may be just under it, and is reported as zero.
         return np.maximum(self.raw.samples[:, :, EQUATION_VARIABLES.index(variable)], 0.0)
 
+    def new_cases(self) -> Floats:
+        each = balances.cases_for_each((), self.packed.constants.T[:, :, None])
+        return np.asarray(each * self.series(BECOMING_CASES))
+
+    def all_series(self) -> Floats:
+        """Of the first problem, with a row for each variable."""
+        return np.asarray(np.maximum(self.raw.samples[0].T, 0.0, order="C"))
+
+    @cached_property
+    def _finals(self) -> Floats:
+        return np.maximum(self.raw.samples[:, -1].T, 0.0, order="C")
+
+    @cached_property
+    def _marks(self) -> Floats:
+        found = self.raw.marks.T
+        return np.where(found == NEVER, np.nan, np.maximum(found, 0.0))
+
     def final(self, variable: str) -> Floats:
-        return self.series(variable)[:, -1]
+        return self._finals[EQUATION_VARIABLES.index(variable)]  # type: ignore[no-any-return]
 
     def mark(self, index: int) -> Floats:
-        return np.maximum(self.raw.marks[:, index], 0.0)
-
-    def stockout_day(self, product: int) -> Floats:
-        """NaN where the stock never runs out."""
-        days = self.mark(integrator.STOCKOUT + product)
-        return np.where(days == NEVER, np.nan, days)
-
-    def shipments_made(self, product: int) -> Floats:
-        return self.raw.ledgers[:, product, ledger.ARRIVED]
+        """NaN for what never happens."""
+        return self._marks[index]  # type: ignore[no-any-return]
 
     def deliveries(self, problem: int, product: int) -> tuple[Floats, Floats, Floats]:
         """The day, the doses and the resulting stock of each shipment that arrived."""
-        made = problem, product, slice(int(self.shipments_made(product)[problem]))
+        made = problem, product, slice(int(self.raw.marks[problem, marks.SHIPMENTS + product]))
         return self.packed.days[made], self.packed.doses[made], self.raw.stock_after[made]
 
 
@@ -62,23 +93,25 @@ def too_many_steps() -> InputError:
 
 
 def solve(
-    problems: Packed, times: Floats = AT_HORIZON, tolerance: float = TOLERANCE
+    problems: Packed, times: Floats = AT_HORIZON, tolerance: float = TOLERANCE, steps_ahead: int = 0
 ) -> Trajectories:
     """Sample each solution at these ascending times. All is NaN if that takes too long."""
     # The kernel writes the days of reactive orders.
     packed, n = problems._replace(days=problems.days.copy()), len(problems.days)
     solutions = integrator.Solutions(
         samples=np.zeros((n, len(times), len(EQUATION_VARIABLES))),
-        marks=np.zeros((n, integrator.MARKS_SIZE)),
+        marks=np.zeros((n, marks.MARKS_SIZE)),
         ledgers=np.zeros((n, 2, ledger.LEDGER_SIZE)),
         stock_after=np.zeros_like(packed.days),
     )
     solved, workspace = 0, new_workspace()
     while solved < n:
         checkpoint()
-        solved = integrator.integrate(packed, solved, times, tolerance, workspace, solutions)
-    gave_up = solutions.marks[:, integrator.STEPS] >= integrator.MOST_STEPS
-    solutions.samples[gave_up] = solutions.marks[gave_up] = solutions.ledgers[gave_up] = np.nan
+        solved = integrator.integrate(
+            packed, solved, times, tolerance, steps_ahead, workspace, solutions
+        )
+    gave_up = solutions.marks[:, marks.STEPS] >= integrator.MOST_STEPS
+    solutions.samples[gave_up] = solutions.marks[gave_up] = np.nan
     return Trajectories(packed, solutions)
 
 
@@ -92,4 +125,32 @@ def dose_rates(curve: Curve, stocks: Floats) -> Floats:
 @kernel
 def _fill_dose_rates(curve: Curve, stocks: Floats, rates: Floats) -> None:
     for i in range(len(stocks)):
-        rates[i] = dose_curve(curve, stocks[i])[0]
+        rates[i] = curve.max * switch(curve, stocks[i])[0]
+
+
+def rates_along(run: Trajectories, times: Floats) -> tuple[Floats, Floats]:
+    """Of the first problem: a row of `Rates` at each time, and the effective number."""
+    table = np.empty((len(times), RATES_SIZE + 1))
+    _fill_rates(run.packed.constants[0], run.raw.samples[0], times, np.empty(FIRST_RULE), table)
+    return table[:, :-1], table[:, -1]
+
+
+@inlined
+def set_rates(constants: Floats, state: Floats, t: float, rates: Floats) -> None:
+    """To those that each person meets in this state and at this time."""
+    rates[CONTACT], started, _change = conditions(constants, t)
+    rates[WORKING] = started if state[REACHED] < constants[MOST_REACHED] else 0.0
+    follow_vaccine(max(state[D_V], 0.0), rates)
+    follow_treatment(max(state[D_T], 0.0), rates)
+    keep_under_ceilings(state, rates)
+
+
+@kernel
+def _fill_rates(
+    constants: Floats, states: Floats, times: Floats, rates: Floats, out: Floats
+) -> None:
+    copy(constants, rates)
+    for n in range(len(times)):
+        set_rates(constants, states[n], times[n], rates)
+        copy(rates, out[n])
+        out[n, RATES_SIZE] = max(reproduction_number(states[n], rates), 0.0)

@@ -23,7 +23,7 @@ from doselim.sentences.supply_story import supply_story
 from doselim.web.components import ActionButton, aria, tile, typeset
 from doselim.web.limits import affordable_ensemble
 from doselim.web.page import Page
-from doselim.web.slots import ChartSlot, Slot, TableSlot, TextSlot, row
+from doselim.web.slots import Absent, ChartSlot, Slot, TableSlot, TextSlot, row
 from doselim.web.visit import Visit
 
 
@@ -38,7 +38,10 @@ def _map(visit: Visit) -> Chart:
 
 def _headline(visit: Visit) -> list[Any]:
     simulation = visit.simulation
-    return [html.Strong(headline.finding(simulation)), " " + headline.explanation(simulation)]
+    return [
+        html.Strong(headline.finding(simulation)),
+        html.Span(" " + headline.explanation(simulation)),
+    ]
 
 
 def _notes(visit: Visit) -> list[Component]:
@@ -66,6 +69,15 @@ def _series(name: str, title: str, chart: Callable[[Any], Chart]) -> Slot:
 
 def _pinned(chart: Callable[[Any], Chart], visit: Visit) -> Chart:
     return with_pins(chart, visit.simulation, shown_pins.comparison(visit).pinned)
+
+
+def _hospital(visit: Visit) -> Chart:
+    if not visit.simulation.problem.features.hospital:
+        raise Absent
+    pins = [
+        x for x in shown_pins.comparison(visit).pinned if x.simulation.problem.features.hospital
+    ]
+    return with_pins(time_series.hospital, visit.simulation, pins)
 
 
 def _projected(slot: ChartSlot) -> Slot:
@@ -102,6 +114,9 @@ MAIN_CHARTS = (
     ChartSlot("stocks", N_("Doses in stock"), partial(_pinned, time_series.stocks)),
 )
 STAGE_CHARTS = tuple(map(_projected, MAIN_CHARTS))
+HOSPITAL = ChartSlot(
+    "hospital", N_("People in hospital"), _hospital, optional=True, className="wide"
+)
 CHANCE_CHARTS = (
     _chance("fan", N_("How chance changes the course"), random_runs.fan),
     _chance("extinction-times", N_("When the disease dies out"), random_runs.extinction_times),
@@ -122,6 +137,7 @@ SLOTS = (
     *TILES,
     *MAIN_CHARTS,
     *STAGE_CHARTS,
+    HOSPITAL,
     *CHANCE_CHARTS,
     *DETAILS,
     *compare.SLOTS,
@@ -144,7 +160,7 @@ def layout() -> Component:
     )
     summary = html.Div([_summary(), pin], className="summary-row")
     first = [summary, row(TILES, "tiles"), row(MAIN_CHARTS, "cards"), NOTES.layout()]
-    below = row((*CHANCE_CHARTS, *DETAILS), "cards below")
+    below = row((HOSPITAL, *CHANCE_CHARTS, *DETAILS), "cards below")
     return html.Div([html.Div(first, className="first-screen"), compare.layout(), below])
 
 

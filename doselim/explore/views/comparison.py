@@ -27,8 +27,12 @@ _OUTCOMES = (
     "cases",
     "deaths",
     "case_reduction",
+    "later_case_reduction",
     _CHANCE,
     "peak_symptomatic",
+    "peak_in_hospital",
+    "days_over_beds",
+    "vaccine.wasted",
     *(f"{x}.{name}" for x in PRODUCTS for name in ("used", "expired", "stockout_day")),
     "cost",
 )
@@ -78,6 +82,8 @@ def _value(comparison: Comparison, index: int, outcome: str) -> float:
     simulation, ensemble = comparison.entries[index].simulation, comparison.ensembles.get(index)
     if outcome == _CHANCE:
         return ensemble.summary()[_CHANCE] if ensemble else math.nan
+    if outcome == "later_case_reduction":
+        return simulation.later_case_reduction
     if outcome != "cost":
         return simulation.outcomes[outcome]
     total = 0.0
@@ -107,14 +113,14 @@ def _shown(comparison: Comparison, index: int, outcome: str, value: float) -> st
         return f"≈ {chance}" if ensemble.method == "hybrid" else chance
     if math.isnan(value):
         return _(OUTCOME_STYLES[outcome].blank)
-    return OUTCOME_STYLES[outcome].show(value) if outcome == "case_reduction" else count(value)
+    return OUTCOME_STYLES[outcome].show(value) if outcome.endswith("reduction") else count(value)
 
 
 def _change(outcome: str, value: float, reference: float) -> str:
     absolute, relative = _differences(value, reference)
     if math.isnan(absolute):
         return ""
-    if outcome in ("case_reduction", _CHANCE):
+    if outcome in ("case_reduction", "later_case_reduction", _CHANCE):
         points = signed(100 * absolute, lambda x: fixed(x, 1))
         return _("{count} points").format(count=points) if abs(absolute) >= 5e-4 else _("same")
     if min(value, reference) >= (1 if outcome.endswith("_day") else 10):
@@ -143,7 +149,8 @@ def outcomes_table(comparison: Comparison) -> Table:
             records.append((entries[i].name, outcome, value, *_differences(value, base)))
             change = _change(outcome, value, base) if i != reference else ""
             cells.append(f"{_shown(comparison, i, outcome, value)}\n{change}".strip())
-        if "." not in outcome or any(x > 0 for x in values):
+        optional = "." in outcome or (outcome != "cost" and OUTCOME_STYLES[outcome].needs)
+        if not optional or any(x > 0 for x in values):
             label = (
                 _("Cost of doses supplied") if outcome == "cost" else OUTCOME_STYLES[outcome].title
             )

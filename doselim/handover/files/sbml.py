@@ -1,13 +1,16 @@
 """A scenario as SBML level 3, written from the list of flows, with shipments as events."""
 
 import ast
+import math
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from doselim.i18n import _
-from doselim.model.closed_forms import Curve
+from doselim.model.derived.algebra import names
+from doselim.model.derived.structure import INFECTED
 from doselim.model.errors import InputError
-from doselim.model.flows import DOSE_RATES, FLOWS, STATE, STOCKS, TALLIES, VARIABLES
-from doselim.model.problem import BOTTOMLESS, OrderRule, Shipments, problem_of
+from doselim.model.flows import DOSE_RATES, STOCKS, TALLIES, VARIABLES
+from doselim.model.problem import BOTTOMLESS, OrderRule, Problem, Shipments, problem_of
+from doselim.model.rates import Curve, Rates
 from doselim.model.scenario import Scenario
 
 _OPERATORS = {
@@ -69,8 +72,8 @@ def _apply(parent: Element, operator: str, operands: list[ast.expr]) -> None:
 
 def _with_formula(parent: Element, tag: str, formula: str, **attributes: str) -> Element:
     element = SubElement(parent, tag, attributes)
-    math = SubElement(element, "math", xmlns="http://www.w3.org/1998/Math/MathML")
-    _mathml(math, ast.parse(formula, mode="eval").body)
+    holder = SubElement(element, "math", xmlns="http://www.w3.org/1998/Math/MathML")
+    _mathml(holder, ast.parse(formula, mode="eval").body)
     return element
 
 
@@ -138,25 +141,35 @@ class SbmlModel:
 
 
 def to_sbml(scenario: Scenario) -> str:
-    """An unlimited stock is left out, and the rates that it feeds are constants."""
+    """An unlimited stock is left out, and the rates that it feeds are constants.
+
+    Vaccine is in courses, as it is in the equations.
+    """
     problem = problem_of(scenario)
+    equations, absent = problem.model.expanded(), INFECTED if problem.timetable.arrival_day else ()
+    read = {name for flow in equations.flows for name in names(flow.rate)}
     model = SbmlModel("".join(x for x in scenario.name if x.isprintable()) or "doselim")
-    for symbol, amount in zip(STATE, problem.start, strict=True):
-        if amount != BOTTOMLESS:
-            model.add_species(symbol, float(amount))
+    for symbol in equations.variables:
+        if (amount := problem.at_start(symbol)) != BOTTOMLESS:
+            model.add_species(symbol, 0.0 if symbol in absent else float(amount))
     for tally in TALLIES:
         model.add_species(tally, 0.0)
     for name, value in problem.dynamics.rates._asdict().items():
-        model.add_parameter(name, value)
+        if name in read and name in DOSE_RATES:
+            _add_dose_rate(model, name, getattr(problem.dynamics, name))
+        elif name in read or name not in (*Rates._field_defaults, "leak"):
+            model.add_parameter(name, value, constant=name not in ("m", "working"))
     model.add_parameter("horizon", problem.horizon)
-    for name in DOSE_RATES:
-        _add_dose_rate(model, name, getattr(problem.dynamics, name))
-    for flow in FLOWS:
+    if problem.course != 1:
+        model.add_parameter("doses_in_a_course", problem.course)
+    _add_timetable(model, problem)
+
+    for flow in equations.flows:
         takes, gives = (
             [x for x in side if x in model.species] for side in (flow.takes, flow.gives)
         )
         # An unlimited stock neither expires nor is delivered to.
-        if takes == list(flow.takes) or takes or set(gives) & {*STATE}:
+        if {*STOCKS.values()} & {*names(flow.rate), *flow.gives} <= model.species:
             model.add_reaction(flow.name, flow.rate, takes, gives)
     for product, shipments in zip(STOCKS, problem.shipments, strict=True):
         _add_shipments(model, product, shipments)
@@ -164,7 +177,7 @@ def to_sbml(scenario: Scenario) -> str:
 
 
 def _add_dose_rate(model: SbmlModel, name: str, curve: Curve) -> None:
-    stock = "D_T" if name in ("g", "a_T") else "D_V"
+    stock, rising = DOSE_RATES[name]
     if stock not in model.species or not curve.max:
         model.add_parameter(name, curve.max)
         return
@@ -172,9 +185,23 @@ def _add_dose_rate(model: SbmlModel, name: str, curve: Curve) -> None:
         model.add_parameter(f"{name}_{part}", value)
     held, k = f"max({stock}, 0)", f"{name}_k"
     switch = f"(1 - exp(-{k} * {held})) / (1 + exp(min(-{k} * ({held} - {name}_h), 700)))"
-    model.add_rule(
-        name, f"{name}_max * " + (f"(1 - {switch})" if name[0] == "a" else f"({switch})")
-    )
+    model.add_rule(name, f"{name}_max * " + (f"({switch})" if rising else f"(1 - {switch})"))
+
+
+def _add_timetable(model: SbmlModel, problem: Problem) -> None:
+    arrival_day, campaign_day, measures = problem.timetable
+    if arrival_day:
+        first = {x: repr(problem.at_start(x)) for x in INFECTED if problem.at_start(x)}
+        if first:
+            model.add_event("first_infections", f"time >= {arrival_day!r}", first)
+    for i, day in enumerate(sorted({day for *days, _left in measures for day in days}), 1):
+        contact = math.prod(left for start, end, left in measures if start <= day < end)
+        model.add_event(f"measures_{i}", f"time >= {day!r}", {"m": repr(contact)})
+    if problem.features.campaign:
+        model.add_parameter("Q_most", problem.dynamics.rates.Q_most)
+        started = f"time >= {campaign_day!r} and Q < Q_most"
+        model.add_event("campaign_start", started, {"working": "1"})
+        model.add_event("campaign_end", "Q >= Q_most", {"working": "0"})
 
 
 def _arrival(product: str, doses: float) -> dict[str, str]:

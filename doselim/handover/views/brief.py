@@ -23,11 +23,12 @@ from doselim.model.errors import InputError
 from doselim.plan.views.answer import Answer
 from doselim.sentences import headline, key_figures
 from doselim.sentences.assumptions import assumptions
+from doselim.sentences.response_story import ideals
 from doselim.sentences.wording import CREDIT, plain
 
 _LIMITS = (
     N_("It explores scenarios and does not forecast. Its defaults describe no real disease."),
-    N_("Everyone mixes evenly: there are no ages, places, seasons or changes in behaviour."),
+    N_("People mix evenly: there are no ages, places or seasons, and nobody reacts by themselves."),
     N_("No infection comes in from outside, so elimination lasts only while that holds."),
     N_("The equations count fractions of people, and can rebound where a real outbreak would end."),
     N_("Doses expire at a steady rate, not on a date. Costs are the price of doses alone."),
@@ -70,7 +71,11 @@ def brief(
     tiles += [*([key_figures.chance(ensemble)] if ensemble else []), key_figures.reproduction(run)]
     cases, stocks = (with_pins(x, run, pins) for x in (time_series.new_cases, time_series.stocks))
     pair = [_figure(_("Doses in stock"), stocks, _HALF if ensemble else _WIDE)]
-    notes = headline.notes(run)
+    notes = [*headline.notes(run), *(ideal.sentence for ideal in ideals(run))]
+    main = [_figure(_("New cases a day, against no doses"), cases, _WIDE)]
+    if run.problem.features.hospital:
+        main.append(_figure(_("People in hospital"), time_series.hospital(run), _LOW))
+        notes.append(_("A lack of beds adds no deaths in this model."))
     watch(0.4)
     if ensemble:
         fan = random_runs.fan(run, ensemble)
@@ -97,7 +102,7 @@ def brief(
         finding=headline.finding(run),
         explanation=headline.explanation(run),
         tiles=[tile._replace(label=plain(tile.label)) for tile in tiles],
-        main=_figure(_("New cases a day, against no doses"), cases, _WIDE),
+        main=main,
         pair=pair,
         notes=[plain(note) for note in notes],
         plans=[(x, [_figure(one.title, one, _LOW) for one in x.charts[:1]]) for x in answers],

@@ -28,7 +28,12 @@ def workbook(comparison: Comparison, watch: Watcher = unwatched) -> bytes:
         settings.append((one.label, value, one.unit, one.symbol, path))
     settings.append((_("Version of doselim"), version(), "", "", ""))
 
-    results: dict[str, Any] = dict(simulation.outcomes)
+    results: dict[str, Any] = {
+        x: value
+        for x, value in simulation.outcomes.items()
+        if OUTCOME_STYLES[x].applies_to(scenario)
+    }
+    results["later_case_reduction"] = simulation.later_case_reduction
     labels = {key: plain(styled.title) for key, styled in OUTCOME_STYLES.items()}
     if ensemble := comparison.ensembles.get(0):
         chance = ensemble.summary()

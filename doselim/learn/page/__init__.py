@@ -42,12 +42,14 @@ def _diagram(visit: Visit) -> Any:
     return {"namespace": "doselim", "type": "FlowDiagram", "props": props}
 
 
-def _equations(_visit: Visit) -> list[Any]:
+def _equations(visit: Visit) -> list[Any]:
     note = _(
         "A prime marks a change per day. The rates p, v and g fall to zero as their stock empties, "
         "and each shipment adds to a stock at once."
     )
-    lines: list[Any] = equations()
+    if visit.simulation.problem.course != 1:
+        note += " " + _("Vaccine is counted here in courses: the doses that one person takes.")
+    lines: list[Any] = equations(visit.simulation.problem.model)
     return [*(html.Div(line, className="equation") for line in lines), html.P(note)]
 
 

@@ -59,7 +59,7 @@ def ask(form: Form, _visit: Visit) -> Attempt | None:
             "valid": (slider.low, slider.high),
             "slider": linear(slider.low, slider.high, slider.step),
         }
-        setting = replace(axes_of(scenario)[name], **limits, forever=False)  # type: ignore[arg-type]
+        setting = replace(axes_of(scenario)[name], **limits, null=None)  # type: ignore[arg-type]
         # Here no group of the panel says whose setting it is.
         owner = _(scenario.name or PRODUCTS.get(name.partition(".")[0], ""))
         setting = replace(setting, label=in_context(owner, _(setting.label)))

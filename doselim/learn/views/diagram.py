@@ -9,10 +9,12 @@ import numpy as np
 from doselim.charts.palette import COLOURS, COMPARTMENTS
 from doselim.engine.equations.trajectories import dose_rates
 from doselim.i18n import N_, _
-from doselim.learn.views.formulas import formula
-from doselim.model.closed_forms import Floats
-from doselim.model.flows import DOSE_RATES, FLOWS, PEOPLE, STATE, STOCKS, VARIABLES, Flow
+from doselim.learn.views.formulas import as_shown, formula
+from doselim.model.derived.algebra import names
+from doselim.model.derived.structure import INFECTED, person_in
+from doselim.model.flows import DOSE_RATES, PEOPLE, STOCKS, VARIABLES, Flow
 from doselim.model.problem import BOTTOMLESS
+from doselim.model.rates import Floats, Rates
 from doselim.results.simulation import Simulation
 
 Point = tuple[float, float]
@@ -28,6 +30,10 @@ _PLACES: dict[str, Point] = {
     "R": (850, 250),
     "D_V": (80, 240),
     "D_T": (856, 92),
+    "P": (260, 240),
+    "T": (660, 250),
+    "Q": (80, 66),
+    "H": (470, 66),
 }
 _COLOURS = COMPARTMENTS | {stock: COLOURS[product] for product, stock in STOCKS.items()}
 # By flow name: points that an arrow between two boxes bends through.
@@ -40,31 +46,52 @@ _BENDS: dict[str, Sequence[Point]] = {
 # By flow name: the direction in which an arrow from or to outside points, in degrees clockwise.
 _STUBS = {
     **dict.fromkeys(("birth", "vaccinated birth"), 0),
+    **dict.fromkeys(("admission to hospital", "discharge from hospital"), 0),
     **dict.fromkeys(("vaccine delivery", "vaccine expiry", "treatment delivery"), 90),
     "treatment expiry": 180,
-    "death from the disease": 90,
+    "natural death of T": 195,
+    "death under care": 165,
+    "vaccination without effect": 135,
     "natural death of S": 235,
     "natural death of I": 270,
+    "natural death of P": 335,
 }
+# By box: what has to make way for it, when it is there.
+_BENDS_AROUND: dict[str, dict[str, Sequence[Point]]] = {
+    "P": {"end of vaccine protection": [(110, 240)]}
+}
+_STUBS_AROUND = {"T": {"death from the disease": 315}}
+
 _NAMES = {
     "birth": N_("Birth"),
     "vaccinated birth": N_("Birth, with vaccination"),
-    "vaccination": N_("Vaccination"),
-    "infection of S by I": N_("Infection"),
-    "infection of V by I": N_("Infection despite the vaccine"),
+    **dict.fromkeys(("vaccination", "vaccination with a delay"), N_("Vaccination")),
+    "vaccination without effect": N_("Doses that add no protection"),
+    "start of vaccine protection": N_("Start of vaccine protection"),
+    "infection of S": N_("Infection"),
+    "infection of V": N_("Infection despite the vaccine"),
+    "infection of P": N_("Infection before the vaccine protects"),
     "onset with symptoms": N_("Onset with symptoms"),
     "onset without symptoms": N_("Onset without symptoms"),
-    **dict.fromkeys(("recovery of A", "recovery of I"), N_("Recovery")),
+    **{f"recovery of {x}": N_("Recovery") for x in INFECTED},
     "treatment": N_("Cure by treatment"),
-    "death from the disease": N_("Death from the disease"),
+    "admission to care": N_("Start of care"),
+    **dict.fromkeys(("death from the disease", "death under care"), N_("Death from the disease")),
     **{f"natural death of {x}": N_("Natural death") for x in PEOPLE},
     "end of vaccine protection": N_("End of vaccine protection"),
     "end of immunity": N_("End of immunity"),
+    "admission to hospital": N_("Admission to hospital"),
+    "discharge from hospital": N_("End of a stay in hospital"),
     **{f"{x} delivery": N_("Steady deliveries") for x in STOCKS},
     **{f"{x} expiry": N_("Expiry") for x in STOCKS},
 }
-_GATES = {"p": "D_V", "v": "D_V", "g": "D_T"}
 _SHUT_BELOW = 0.02
+
+
+def _arrow_of(flow: Flow) -> str:
+    """Flows that make the same move share an arrow, which goes by the routine's name."""
+    shared = {"vaccinated birth without effect": "birth"}
+    return shared.get(flow.name, flow.name.replace("campaign", "vaccination"))
 
 
 def _edge(box: str, towards: Point, gap: float = 3) -> Point:
@@ -73,31 +100,65 @@ def _edge(box: str, towards: Point, gap: float = 3) -> Point:
     return x + scale * dx, y + scale * dy
 
 
-def _route(flow: Flow) -> list[Point]:
+def _route(flow: Flow, boxes: Sequence[str]) -> list[Point]:
     """A start, one control point of a curve or several corners, and an end."""
-    source, target = ([x for x in side if x in STATE] for side in (flow.takes, flow.gives))
+    bends_of, stubs = dict(_BENDS), dict(_STUBS)
+    for x in boxes:
+        bends_of |= _BENDS_AROUND.get(x, {})
+        stubs |= _STUBS_AROUND.get(x, {})
+    # Every dose of a campaign adds to Q, which would need an arrow from each.
+    source, target = (
+        [x for x in side if x in boxes and x != "Q"] for side in (flow.takes, flow.gives)
+    )
     if {*source, *target} & {*PEOPLE}:
         source, target = ([x for x in side if x in PEOPLE] for side in (source, target))
     if source and target:
-        bends = list(_BENDS.get(flow.name, ()))
+        bends = list(bends_of.get(_arrow_of(flow), ()))
         after, before = (bends or [_PLACES[target[0]]])[0], (bends or [_PLACES[source[0]]])[-1]
         return [_edge(source[0], after), *bends, _edge(target[0], before)]
-    box, angle = (source or target)[0], math.radians(_STUBS.get(flow.name, 90))
+    box, angle = (source or target)[0], math.radians(stubs.get(_arrow_of(flow), 90))
     outwards = np.array([math.cos(angle), math.sin(angle)]) * (1 if source else -1)
     near = _edge(box, tuple(_PLACES[box] + outwards))
     far = tuple(near + 34 * outwards)
     return [near, far] if source else [far, near]
 
 
-def _rates(simulation: Simulation, frames: Any) -> dict[str, Floats]:
+def _values(simulation: Simulation, frames: Any) -> dict[str, Any]:
     """Every symbol that a flow's rate can hold, in each frame."""
-    model = simulation.problem.dynamics
-    values = {x: np.nan_to_num(simulation.series[x][frames], nan=BOTTOMLESS) for x in STATE}
-    for name in DOSE_RATES:
-        curve, stock = getattr(model, name), _GATES.get(name) or f"D_{name[-1]}"
-        given = dose_rates(curve, values[stock])
-        values[name] = given if name in _GATES else curve.max - given
-    return values | model.rates._asdict()
+    values: dict[str, Any] = dict(zip(Rates._fields, simulation.rates[frames].T, strict=True))
+    for x in simulation.problem.model.variables:
+        amounts = simulation.series[x][frames] / (simulation.problem.course if x == "D_V" else 1)
+        values[x] = np.nan_to_num(amounts, nan=BOTTOMLESS)
+    values |= {"c": values["c"] * values["working"], "min": np.minimum, "max": np.maximum}
+    for name, term in simulation.problem.model.terms.items():
+        values[name] = _evaluated(term, values)
+    return values
+
+
+def _evaluated(rate: str, values: dict[str, Any]) -> Any:
+    return eval(rate, {"__builtins__": {}}, values)
+
+
+def _arrow(simulation: Simulation, flows: Sequence[Flow], values: dict[str, Any]) -> dict[str, Any]:
+    problem, first = simulation.problem, flows[0]
+    moves_people = person_in(first.takes) or person_in(first.gives)
+    unit = problem.course if not moves_people and "D_V" in (*first.takes, *first.gives) else 1
+    rate = unit * sum(_evaluated(flow.rate, values) for flow in flows) + 0 * values["S"]
+    arrow = {
+        "route": _route(first, problem.model.variables),
+        "name": _(_NAMES[_arrow_of(first)]),
+        "formula": formula(flow.rate for flow in flows),
+        "rates": _rounded(rate),
+        "colour": COLOURS["muted"],
+    }
+    read = {name for flow in flows for name in names(flow.rate)}
+    gates = {x: one.stock for x, one in DOSE_RATES.items() if one.rising and x in read}
+    if gates and (stock := next(iter(gates.values()))) in first.takes:
+        curves = [getattr(problem.dynamics, gate) for gate in gates]
+        shut = np.all([dose_rates(x, values[stock]) <= _SHUT_BELOW * x.max for x in curves], axis=0)
+        arrow |= {"colour": _COLOURS[stock], "shut": shut.tolist()}
+        arrow |= {"stock": stock} if moves_people else {}
+    return arrow
 
 
 def _rounded(values: Floats) -> list[float]:
@@ -106,32 +167,16 @@ def _rounded(values: Floats) -> list[float]:
 
 def diagram(simulation: Simulation) -> dict[str, Any]:
     frames = np.unique(np.linspace(0, len(simulation.days) - 1, _FRAMES).round().astype(int))
-    values, alike = _rates(simulation, frames), dict[Any, list[Flow]]()
-    for flow in FLOWS:
-        alike.setdefault((flow.takes, flow.gives), []).append(flow)
-
-    arrows = []
-    for flows in alike.values():
-        first = flows[0]
-        rate = sum(eval(flow.rate, {"__builtins__": {}}, values) for flow in flows) + 0 * frames
-        gate = first.rate.partition(" ")[0]
-        arrow = {
-            "route": _route(first),
-            "name": _(_NAMES[first.name]),
-            "formula": formula(flow.rate for flow in flows),
-            "rates": _rounded(rate),
-            "colour": _COLOURS[_GATES[gate]] if gate in _GATES else COLOURS["muted"],
-        }
-        if gate in _GATES:
-            most = getattr(simulation.problem.dynamics, gate).max
-            arrow |= {"shut": (values[gate] <= _SHUT_BELOW * most).tolist(), "stock": _GATES[gate]}
-        arrows.append(arrow)
-
+    values, alike = _values(simulation, frames), dict[str, list[Flow]]()
+    model = as_shown(simulation.problem.model)
+    for flow in model.flows:
+        alike.setdefault(_arrow_of(flow), []).append(flow)
+    arrows = [_arrow(simulation, flows, values) for flows in alike.values()]
     boxes = {}
-    for x in STATE:
-        unlimited = values[x][0] == BOTTOMLESS
+    for x in model.variables:
+        amounts = None if values[x][0] == BOTTOMLESS else simulation.series[x][frames].tolist()
         name = {"label": _(VARIABLES[x]), "symbol": x.split("_"), "colour": _COLOURS[x]}
-        boxes[x] = {"at": _PLACES[x], **name, "amounts": None if unlimited else values[x].tolist()}
+        boxes[x] = {"at": _PLACES[x], **name, "amounts": amounts}
     return {
         "size": SIZE,
         "box": BOX,

@@ -2,17 +2,32 @@
 
 import ast
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
-from doselim.model.flows import FLOWS, STATE
+from doselim.model.derived.structure import Model
 
 Node = dict[str, Any]
 """An element, as Dash describes a component."""
 
 _GREEK = dict(
     zip(
-        ("beta", "gamma", "delta", "epsilon", "eta", "kappa", "pi", "sigma", "omega"),
-        "βγδεηκπσω",
+        (
+            "beta",
+            "gamma",
+            "delta",
+            "epsilon",
+            "eta",
+            "kappa",
+            "pi",
+            "sigma",
+            "omega",
+            "xi",
+            "theta",
+            "alpha",
+            "rho",
+        ),
+        "βγδεηκπσωξθαρ",
         strict=True,
     )
 )
@@ -28,6 +43,16 @@ def _symbol(name: str) -> Node:
     return _element("msub", base, _element("mi", subscript)) if subscript else base
 
 
+def _bracketed(*parts: Node) -> Node:
+    opening, closing = (_element("mo", x, stretchy="false") for x in "()")
+    return _element("mrow", opening, *parts, closing)
+
+
+def _factor(node: ast.expr) -> list[Node]:
+    is_sum = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
+    return [_bracketed(*_typeset(node))] if is_sum else _typeset(node)
+
+
 def _typeset(node: ast.expr) -> list[Node]:
     match node:
         case ast.Name(name):
@@ -35,35 +60,47 @@ def _typeset(node: ast.expr) -> list[Node]:
         case ast.Constant(value):
             return [_element("mn", str(value))]
         case ast.BinOp(left, ast.Mult(), right):
-            return _typeset(left) + _typeset(right)
+            return _factor(left) + _factor(right)
+        case ast.BinOp(left, ast.Div(), right):
+            return [_element("mfrac", *(_element("mrow", *_typeset(x)) for x in (left, right)))]
+        case ast.BinOp(left, ast.Add(), right):
+            return [*_typeset(left), _element("mo", "+"), *_typeset(right)]
         case ast.BinOp(left, ast.Sub(), right):
-            opening, closing = (_element("mo", x, stretchy="false") for x in "()")
-            return [
-                _element(
-                    "mrow", opening, *_typeset(left), _element("mo", "−"), *_typeset(right), closing
-                )
-            ]
+            return [*_typeset(left), _element("mo", "−"), *_factor(right)]
+        case ast.Call(ast.Name(function), [first, second]):
+            both = _bracketed(*_typeset(first), _element("mo", ","), *_typeset(second))
+            return [_element("mo", function, lspace="0.15em", rspace="0"), both]
     raise NotImplementedError(ast.dump(node))
+
+
+@cache
+def as_shown(model: Model) -> Model:
+    """Without what only the kernels need. `c` is to be read as 0 outside the campaign."""
+    return model.given(sliver="-inf", working="1").expanded("s")
 
 
 def formula(rates: Iterable[str]) -> Node:
     """The sum of these rates."""
     parts: list[Node] = []
     for rate in rates:
-        parts += [_element("mo", "+")] * bool(parts) + _typeset(ast.parse(rate, mode="eval").body)
+        parts += [_element("mo", "+")] * bool(parts) + _factor(ast.parse(rate, mode="eval").body)
     return _element("math", *parts)
 
 
-def equations() -> list[list[Node]]:
+def equations(model: Model) -> list[list[Node]]:
     """For each variable, pieces of its equation between which a line may break."""
-    lines = []
-    for variable in STATE:
+    lines, model = [], as_shown(model)
+    for variable in model.variables:
         prime = _element("mrow", _symbol(variable), _element("mo", "′", lspace="0.1em"))
         line = [_element("math", prime, _element("mo", "=", form="infix"))]
-        for flow in sorted(FLOWS, key=lambda flow: -flow.change(variable)):
+        for flow in sorted(model.flows, key=lambda flow: -flow.change(variable)):
             if change := flow.change(variable):
                 sign = _element("mo", "+" if change > 0 else "−", form="infix")
                 term = formula([flow.rate])["props"]["children"]
                 line.append(_element("math", *[sign] * (len(line) > 1 or change < 0), *term))
         lines.append(line)
+    for name, term in model.terms.items():
+        lines.append(
+            [_element("math", _symbol(name), _element("mo", "=", form="infix")), formula([term])]
+        )
     return lines

@@ -2,9 +2,12 @@
 
 from doselim.formatting import count, significant
 from doselim.i18n import N_, _
+from doselim.learn.views.formulas import as_shown
+from doselim.model.additions import settings_in_use
+from doselim.model.derived.algebra import names
+from doselim.model.derived.structure import INFECTED
 from doselim.model.flows import VARIABLES
-from doselim.model.problem import BOTTOMLESS, problem_of, rates_of
-from doselim.model.products import PRODUCTS
+from doselim.model.problem import BOTTOMLESS, problem_of
 from doselim.model.scenario import Scenario
 from doselim.sentences.setting_names import setting_name
 
@@ -15,23 +18,42 @@ _COMPUTED = {
 _NOT_IN_THE_EQUATIONS = ("supply", "start", "cost", "half_stock", "steepness", "horizon")
 
 
+_OF_A_RESPONSE = {
+    "m": N_("The share of transmission that the measures in force leave."),
+    "c": N_("People whom the teams reach a day: 0 outside the campaign, or with no doses."),
+    "s": N_("The chance that a campaign's dose protects someone who was susceptible."),
+    "N_0": N_("The people alive on day 0."),
+    "delta_T": N_("The death rate under care."),
+}
+
+
+def _applies(path: str, value: float | None) -> bool:
+    off = {"most_per_day": None, "days_to_protection": 0}.get(path.rpartition(".")[2], "")
+    return value != off and not any(part in path for part in _NOT_IN_THE_EQUATIONS)
+
+
 def glossary(scenario: Scenario) -> list[list[str]]:
-    rows = [[_("Symbol"), _("Meaning"), _("Value")]]
-    for (symbol, label), amount in zip(VARIABLES.items(), problem_of(scenario).start, strict=True):
-        at_start = _("{count} on day 0").format(count=count(amount))
-        rows.append([symbol, _(label), _("unlimited") if amount == BOTTOMLESS else at_start])
-    for path, setting, value in scenario.settings():
-        if setting.symbol and not any(part in path for part in _NOT_IN_THE_EQUATIONS):
+    rows, problem = [[_("Symbol"), _("Meaning"), _("Value")]], problem_of(scenario)
+    model = as_shown(problem.model)
+    for symbol in model.variables:
+        amount = problem.at_start(symbol)
+        late = symbol in INFECTED and problem.timetable.arrival_day
+        at_start = _("{count} on day 0").format(count=count(0 if late else amount))
+        rows.append(
+            [symbol, _(VARIABLES[symbol]), _("unlimited") if amount == BOTTOMLESS else at_start]
+        )
+    for path, setting, value in settings_in_use(scenario):
+        if setting.symbol and _applies(path, value):
             unit = _(setting.unit) if value is not None else ""
-            name = (
-                _(setting.label)
-                if path.partition(".")[0] not in PRODUCTS
-                else setting_name(path, setting)
-            )
-            rows.append(
-                [setting.symbol, f"{name}. {_(setting.help)}", f"{setting.show(value)} {unit}"]
-            )
+            name = _(setting.label) if path == "disease.r0" else setting_name(path, setting)
+            meaning = f"{name}. {_(setting.help)}"
+            rows.append([setting.symbol, meaning, f"{setting.show(value)} {unit}"])
     for name, (symbol, meaning) in _COMPUTED.items():
-        rows.append([symbol, _(meaning), significant(getattr(rates_of(scenario), name))])
+        rows.append([symbol, _(meaning), significant(getattr(problem.dynamics.rates, name))])
     rows.append(["a_V, a_T", _("Doses that a steady supply brings each day."), ""])
-    return rows
+    read = {
+        x for rate in (*model.terms.values(), *(x.rate for x in model.flows)) for x in names(rate)
+    }
+    return rows + [
+        [x.replace("delta", "δ"), _(text), ""] for x, text in _OF_A_RESPONSE.items() if x in read
+    ]

@@ -12,16 +12,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from doselim.engine.derivatives import L
 from doselim.engine.workers import Arrays, Watcher, unwatched
 from doselim.i18n import _
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.results.axes import Axes
 from doselim.results.equilibria import swing_days
 from doselim.results.ranges import Range
-from doselim.results.steady_states import Flags, steady_states_at
+from doselim.results.steady_states import LATENT, Flags, steady_states_at
 
 _COLUMNS = 161
 _SECTIONS, _ROUNDS = 8, 7
@@ -86,7 +85,7 @@ def trace(scenario: Scenario, span: Range, watch: Watcher = unwatched) -> Arrays
 
 def _gaps(table: Arrays) -> list[tuple[float, float]]:
     """Neighbouring values whose equilibria differ in kind, then those far apart in level."""
-    x, stable, height = table["x"], table["stable"], np.sqrt(table["states"][:, L])
+    x, stable, height = table["x"], table["stable"], np.sqrt(table["states"][:, LATENT])
     changing, steep, longest = [], [], _LONGEST_STEP * height.max()
     for left, right in pairwise(_columns(x)):
         if not np.array_equal(stable[left], stable[right]):
@@ -157,7 +156,7 @@ def _links(
         change = Change("transcritical", x, states[free], grows != backward, backward)
         yield free, lowest, change
     while len(many) > len(few):
-        closest = int(np.diff(np.log(states[many, L])).argmin())
+        closest = int(np.diff(np.log(states[many, LATENT])).argmin())
         lower, upper = many.pop(closest), many.pop(closest)
         pair, last = [lower, upper], not many
         middle, held = states[pair].mean(axis=0), bool(stable[pair].any())

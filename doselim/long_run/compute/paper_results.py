@@ -6,17 +6,15 @@ from typing import Literal, NamedTuple
 
 from scipy.optimize import brentq
 
-from doselim.engine.derivatives import D_T
-from doselim.model.closed_forms import (
-    SATURATED,
-    Curve,
+from doselim.long_run.compute.paper_forms import (
     reproduction_number,
     settled_infection,
     settled_susceptibles,
-    switch,
 )
-from doselim.model.flows import STATE, STOCKS
+from doselim.model.derived.structure import Features
+from doselim.model.flows import STOCKS
 from doselim.model.problem import BOTTOMLESS, Problem
+from doselim.model.rates import SATURATED, Curve, switch
 from doselim.results.endemic_roots import FEWEST_LATENT, ROUNDING
 from doselim.results.equilibria import Equilibrium
 
@@ -75,8 +73,14 @@ def _functions(problem: Problem, product: str) -> list[tuple[Curve, float]]:
     )
 
 
+def of_the_paper(problem: Problem) -> bool:
+    """Whether the equations end up as the paper's, once campaigns and measures are over."""
+    lasting = problem.features._replace(campaign=False, measures=False, hospital=False)
+    return lasting == Features() and problem.course == 1
+
+
 def lasts(problem: Problem, product: str) -> bool:
-    unlimited = problem.start[STATE.index(STOCKS[product])] == BOTTOMLESS
+    unlimited = problem.at_start(STOCKS[product]) == BOTTOMLESS
     return unlimited or _supply(problem, product).max > 0
 
 
@@ -85,6 +89,7 @@ def standing(problem: Problem, equilibria: Sequence[Equilibrium], product: str) 
     if not _supply(problem, product).max:
         return "unlimited" if lasts(problem, product) else "finite"
     stocks = [stock for one in equilibria if (stock := one.state[STOCKS[product]]) is not None]
+    stocks = [stock / (problem.course if product == "vaccine" else 1) for stock in stocks]
     functions = [function for function, _people in _functions(problem, product) if function.max]
     ample = all(switch(one, stock)[0] >= FULL_RATE for one in functions for stock in stocks)
     return "ample" if ample else "short"
@@ -92,7 +97,7 @@ def standing(problem: Problem, equilibria: Sequence[Equilibrium], product: str) 
 
 def may_outlast(problem: Problem) -> bool:
     """Finite treatment that never expires is never used up if the disease fades first."""
-    model, stocked = problem.dynamics, problem.start[D_T] + sum(problem.shipments[1].doses) > 0
+    model, stocked = problem.dynamics, problem.at_start("D_T") + sum(problem.shipments[1].doses) > 0
     return stocked and model.g.max > 0 and not (model.rates.kappa_T or lasts(problem, "treatment"))
 
 

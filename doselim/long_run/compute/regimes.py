@@ -7,7 +7,7 @@ from scipy.ndimage import distance_transform_edt
 
 from doselim.engine.workers import Effort
 from doselim.long_run.compute.steady_supply import ready_for
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.results.axes import Axes
 from doselim.results.equilibria import Regime, judge_regime

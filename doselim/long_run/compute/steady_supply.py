@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from doselim.model.closed_forms import Floats
 from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES, Continuous, Unlimited
 from doselim.results.axes import Axes

@@ -10,15 +10,17 @@ from itertools import product
 import numpy as np
 from scipy.signal import find_peaks
 
-from doselim.engine.derivatives import D_T, D_V, L, S, V
 from doselim.engine.equations.trajectories import Trajectories, solve
 from doselim.engine.packing import pack
 from doselim.engine.workers import Effort
 from doselim.formatting import count
 from doselim.i18n import _
-from doselim.model.closed_forms import Floats
+from doselim.model.derived.balances import state_with
+from doselim.model.derived.structure import INFECTED, NEWLY_INFECTED, infects
 from doselim.model.errors import InputError
+from doselim.model.flows import FLOWS, ILL
 from doselim.model.problem import BOTTOMLESS, Problem, Shipments, problem_of
+from doselim.model.rates import Floats
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.results.equilibria import Equilibrium, find_equilibria, swing_days
 from doselim.results.steady_states import Flags
@@ -35,6 +37,7 @@ _JUDGED = _DAYS >= (YEARS - JUDGED_YEARS) * DAYS_A_YEAR
 _SHOWN = _DAYS <= _SHOWN_YEARS * DAYS_A_YEAR
 _ROUND_SIZES = (1, 1.5, 2, 3, 5, 7)
 _HALVINGS = 12
+_EXPOSED = tuple(flow.takes[0] for flow in FLOWS if infects(flow))
 
 
 @dataclass(frozen=True)
@@ -70,15 +73,17 @@ class Waves:
     fade_day: float
 
 
-def _start(problem: Problem, equilibrium: Equilibrium, infections: float) -> Floats:
-    y = np.array([BOTTOMLESS if x is None else x for x in equilibrium.state.values()])
-    for stock, supply in ((D_V, problem.dynamics.a_V), (D_T, problem.dynamics.a_T)):
-        if y[stock] == BOTTOMLESS != problem.start[stock]:
+def _start(problem: Problem, equilibrium: Equilibrium, infections: float) -> list[float]:
+    y = {x: BOTTOMLESS if amount is None else amount for x, amount in equilibrium.state.items()}
+    y["D_V"] /= problem.course if y["D_V"] < BOTTOMLESS else 1
+    for stock, supply in (("D_V", problem.dynamics.a_V), ("D_T", problem.dynamics.a_T)):
+        if y[stock] == BOTTOMLESS != problem.at_start(stock):
             # A stock that never expires only creeps on past its target.
             y[stock] = supply.half_stock + 1 / supply.steepness
-    y[[S, V]] *= 1 - infections / (y[S] + y[V])
-    y[L] += infections
-    return y
+    for x in y.keys() & _EXPOSED:
+        y[x] *= 1 - infections / equilibrium.total(_EXPOSED)
+    y[NEWLY_INFECTED] += infections
+    return state_with(**y)
 
 
 def _run(problem: Problem, equilibrium: Equilibrium, infections: float) -> Trajectories:
@@ -90,20 +95,20 @@ def _run(problem: Problem, equilibrium: Equilibrium, infections: float) -> Traje
     return run
 
 
-def _counted(problem: Problem) -> str:
-    return "I" if problem.dynamics.rates.pi else "A"
+def _counted(problem: Problem) -> tuple[str, ...]:
+    return ILL if problem.dynamics.rates.pi else ("A",)
 
 
-def _amount(equilibrium: Equilibrium, *names: str) -> float:
-    return sum(equilibrium.state[name] or 0.0 for name in names)
+def _series(run: Trajectories, variables: Sequence[str]) -> Floats:
+    return np.asarray(np.sum([run.series(x)[0] for x in variables], axis=0))
 
 
 def _nudged(problem: Problem, endemic: Equilibrium) -> Trajectories:
-    return _run(problem, endemic, NUDGE * min(_amount(endemic, "L"), _amount(endemic, "S", "V")))
+    return _run(problem, endemic, NUDGE * min(endemic.total("L"), endemic.total(_EXPOSED)))
 
 
 def _fade_day(run: Trajectories) -> float:
-    infected = np.sum([run.series(x)[0] for x in "LIA"], axis=0)
+    infected = _series(run, INFECTED)
     return float(np.append(_DAYS[infected < 1], np.nan)[0])
 
 
@@ -116,9 +121,9 @@ def _round_sizes(low: float, high: float) -> Floats:
 def _side(run: Trajectories, between: Sequence[Equilibrium]) -> int:
     """−1 or 1 if it ends below or above the states that part the stable ones. Otherwise 0."""
     latent, (lower, first, *_rest), last = run.series("L")[0, _JUDGED], between, between[-2]
-    if latent.max() < _amount(first, "L") and latent.min() >= _amount(lower, "L") / 2:
+    if latent.max() < first.total("L") and latent.min() >= lower.total("L") / 2:
         return -1
-    return int(latent.min() > _amount(last, "L"))
+    return int(latent.min() > last.total("L"))
 
 
 def tipping(scenario: Scenario, effort: Effort) -> Tipping:
@@ -132,7 +137,7 @@ def tipping(scenario: Scenario, effort: Effort) -> Tipping:
         return _side(_run(problem, lower, size), between)
 
     # The least size is far too small to carry the lower state past its unstable neighbour.
-    room, uninfected = _amount(between[1], "L") - _amount(lower, "L"), _amount(lower, "S", "V")
+    room, uninfected = between[1].total("L") - lower.total("L"), lower.total(_EXPOSED)
     sizes = _round_sizes(min(room, uninfected) / 100, uninfected)
     sides = np.array(effort.part(0, 0.8).map(side, sizes.tolist()))
     first = int(np.append(sides > 0, True).argmax())
@@ -153,9 +158,9 @@ def tipping(scenario: Scenario, effort: Effort) -> Tipping:
     runs, counted = (_run(problem, lower, small), second), _counted(problem)
     return Tipping(
         _DAYS[_SHOWN],
-        np.array([run.series(counted)[0, _SHOWN] for run in runs]),
-        counted == "A",
-        np.array([_amount(lower, counted), _amount(upper, counted)]),
+        np.array([_series(run, counted)[_SHOWN] for run in runs]),
+        counted != ILL,
+        np.array([lower.total(counted), upper.total(counted)]),
         np.array([small, large]),
         dividing,
         overshooting,
@@ -174,8 +179,8 @@ def waves(scenario: Scenario) -> Waves:
     """What grows out of the highest endemic state, which is unstable."""
     problem, endemic = problem_of(scenario), find_equilibria(scenario)[-1]
     run, counted = _nudged(problem, endemic), _counted(problem)
-    ill = run.series(counted)[0]
-    late, level = ill[_JUDGED], _amount(endemic, counted)
+    ill = _series(run, counted)
+    late, level = ill[_JUDGED], endemic.total(counted)
     # Ripples on a run that has faded or settled are no waves.
     peaks = _DAYS[find_peaks(late, prominence=max(np.ptp(late) / 2, level / 1000))[0]]
     period = float(np.diff(peaks).mean()) if len(peaks) > 1 else np.nan
@@ -185,5 +190,5 @@ def waves(scenario: Scenario) -> Waves:
         # The full waves come later, perhaps after decades in which it looks to have ended.
         shown = np.ones_like(shown)
     return Waves(
-        _DAYS[shown], ill[shown], counted == "A", level, late.max(), period, _fade_day(run)
+        _DAYS[shown], ill[shown], counted != ILL, level, late.max(), period, _fade_day(run)
     )

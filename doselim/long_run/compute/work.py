@@ -11,8 +11,8 @@ from doselim.long_run.compute.bifurcation import Diagram, connect, trace
 from doselim.long_run.compute.regimes import regime_map
 from doselim.long_run.compute.steady_supply import GOALS, Need, least_supply, ready_for
 from doselim.long_run.compute.tipping_and_waves import Tipping, Waves, tipping, waves
-from doselim.model.closed_forms import Floats
 from doselim.model.products import PRODUCTS
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.results.axes import DERIVED_AXES
 from doselim.results.grid import Grid

@@ -1,6 +1,7 @@
 """The bifurcation diagram."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,16 +9,16 @@ import numpy as np
 from doselim.charts.figure import NO_HOVER, Chart, Json, array, line
 from doselim.charts.map_parts import number_format, setting_axis
 from doselim.charts.palette import COLOURS
-from doselim.engine.derivatives import A, I
 from doselim.formatting import count
 from doselim.i18n import N_, _
 from doselim.long_run.compute.bifurcation import Branch, Diagram
 from doselim.long_run.views.bifurcation_story import landmarks
 from doselim.long_run.views.callouts import callouts
 from doselim.long_run.views.people_axis import PeopleAxis
-from doselim.model.closed_forms import Floats
-from doselim.model.flows import PEOPLE, STATE
+from doselim.model.derived.structure import INFECTED
+from doselim.model.flows import ILL, OF_THE_PAPER, PEOPLE, STATE
 from doselim.model.problem import BOTTOMLESS
+from doselim.model.rates import Floats
 from doselim.model.settings import Setting
 from doselim.results.columns import Columns
 from doselim.results.ranges import Range
@@ -33,12 +34,17 @@ _CURVES = {
 }
 
 
+def _total(states: Floats, variables: Sequence[str]) -> Floats:
+    return np.asarray(states[..., [STATE.index(x) for x in variables]].sum(axis=-1))
+
+
 def bifurcation_chart(
     diagram: Diagram, span: Range, setting: Setting, here: float, magnified: bool
 ) -> Chart:
     states = np.concatenate([branch.states for branch in diagram.branches])
-    shown = A if states[:, A].any() and not states[:, I].any() else I
-    up = PeopleAxis(states[:, shown].max(), shown == A, magnified)
+    symptomless = bool(_total(states, INFECTED).any() and not _total(states, ILL).any())
+    shown = partial(_total, variables=("A",) if symptomless else ILL)
+    up = PeopleAxis(shown(states).max(), symptomless, magnified)
     where = in_context(plain(axis_title(span.axis, setting)), f"%{{x:{number_format(setting)}}}")
     traces = _curves(diagram, shown, up, where)
     if span.low <= here <= span.high:
@@ -48,7 +54,7 @@ def bifurcation_chart(
 
     told = landmarks(diagram.changes, setting)
     x = np.array([one.change.x for one in told])
-    y = up.scaled(np.array([one.change.state[shown] for one in told]))
+    y = up.scaled(np.array([shown(one.change.state) for one in told]))
     marker = {"size": 10, "color": "white", "line": {"color": COLOURS["ink"], "width": 2}}
     points = {"type": "scatter", "mode": "markers", "x": array(x), "y": array(y), "marker": marker}
     hover = {"text": [one.title for one in told], "hovertemplate": "%{text}<extra></extra>"}
@@ -64,7 +70,7 @@ def bifurcation_chart(
         places = np.column_stack([np.log10(x) if x_axis["type"] == "log" else x, y])
         return np.asarray((places - corner) / (far - corner))
 
-    curves = [on_plot(one.x, up.scaled(one.states[:, shown])) for one in diagram.branches]
+    curves = [on_plot(one.x, up.scaled(shown(one.states))) for one in diagram.branches]
     layout = {
         "xaxis": x_axis,
         "yaxis": y_axis,
@@ -81,7 +87,9 @@ def bifurcation_chart(
     )
 
 
-def _curves(diagram: Diagram, shown: int, up: PeopleAxis, where: str) -> list[Json]:
+def _curves(
+    diagram: Diagram, shown: Callable[[Floats], Floats], up: PeopleAxis, where: str
+) -> list[Json]:
     traces: list[Json] = []
     for branch in diagram.branches[::-1]:
         for part, stable in _stretches(branch):
@@ -98,7 +106,7 @@ def _curves(diagram: Diagram, shown: int, up: PeopleAxis, where: str) -> list[Js
                 "legendrank": list(_CURVES).index((branch.endemic, stable)),
                 "showlegend": all(trace["name"] != name for trace in traces),
             }
-            curve = up.curve(branch.x[part], branch.states[part, shown], name, stroke, hover)
+            curve = up.curve(branch.x[part], shown(branch.states[part]), name, stroke, hover)
             traces.append(curve | legend)
     return traces
 
@@ -111,10 +119,10 @@ def _stretches(branch: Branch) -> Iterator[tuple[slice, bool]]:
             yield slice(start, end + 1), bool(branch.stable[start])
 
 
-def _caption(diagram: Diagram, shown: int) -> str:
+def _caption(diagram: Diagram, shown: Callable[[Floats], Floats]) -> str:
     said = [_("It can settle on a solid line, and leaves a dashed one.")]
-    people = [branch.states[:, : len(PEOPLE)] for branch in diagram.branches]
-    levels = np.concatenate([branch.states[branch.stable, shown] for branch in diagram.branches])
+    people = [branch.states[:, [STATE.index(x) for x in PEOPLE]] for branch in diagram.branches]
+    levels = np.concatenate([shown(branch.states[branch.stable]) for branch in diagram.branches])
     if not diagram.changes and all(np.allclose(part, part[0], rtol=1e-9) for part in people):
         said.append(_("In this range the setting makes no difference to where it settles."))
     elif levels.any():
@@ -126,9 +134,10 @@ def _caption(diagram: Diagram, shown: int) -> str:
 def _columns(diagram: Diagram, name: str) -> Columns:
     branches = diagram.branches
     states = np.concatenate([branch.states for branch in branches])
+    amounts = zip(STATE, np.where(states < BOTTOMLESS, states, np.nan).T, strict=True)
     return {
         "branch": [i for i, branch in enumerate(branches) for _x in branch.x],
         name: np.concatenate([branch.x for branch in branches]),
         "stable": [str(flag).lower() for branch in branches for flag in branch.stable],
-        **dict(zip(STATE, np.where(states < BOTTOMLESS, states, np.nan).T, strict=True)),
+        **{x: column for x, column in amounts if x in OF_THE_PAPER or column.any()},
     }

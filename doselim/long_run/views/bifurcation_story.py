@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from doselim.charts.equilibria_table import duration
-from doselim.engine.derivatives import L
 from doselim.i18n import N_, _
 from doselim.long_run.compute.bifurcation import Change
 from doselim.model.settings import Setting
+from doselim.results.steady_states import LATENT
 from doselim.sentences.wording import plain
 
 # Each pair is for a change whose `above` is false, then true.
@@ -58,7 +58,7 @@ def landmarks(changes: Sequence[Change], setting: Setting) -> list[Landmark]:
 
 
 def _coincide(one: Change, other: Change) -> bool:
-    same_level = math.isclose(one.state[L], other.state[L], rel_tol=0.01)
+    same_level = math.isclose(one.state[LATENT], other.state[LATENT], rel_tol=0.01)
     return same_level and math.isclose(one.x, other.x, rel_tol=1e-4)
 
 

@@ -9,6 +9,7 @@ from doselim.long_run.compute.paper_results import (
     FULL_RATE,
     Standing,
     guarantee,
+    of_the_paper,
     quadratic,
     standing,
 )
@@ -17,7 +18,7 @@ from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.results.endemic_roots import ROUNDING
 from doselim.results.equilibria import Equilibrium
-from doselim.results.thresholds import rv_long_run
+from doselim.results.outcomes import OUTCOMES, Solved
 from doselim.sentences.wording import in_context
 
 _STANDINGS = {
@@ -44,6 +45,13 @@ def paper_results(
 ) -> list[tuple[str, list[str]]]:
     """Headings, each with its paragraphs."""
     problem = problem_of(scenario)
+    threshold = _threshold(float(OUTCOMES["rv_long_run"](Solved(scenario))[0]))
+    if not of_the_paper(problem):
+        beyond = _(
+            "This scenario goes beyond the paper's model, so its quadratic and its conditions do "
+            "not apply. The equilibria on this page do include what it adds."
+        )
+        return [(_("Beyond the paper's model"), [threshold, beyond])]
     standings = {product: standing(problem, equilibria, product) for product in PRODUCTS}
     supplies = [
         in_context(_(PRODUCTS[product]), _(_STANDINGS[kind]).format(share=exact_percent(FULL_RATE)))
@@ -62,7 +70,7 @@ def paper_results(
     ]
     kinds = set(standings.values())
     return [
-        (_("Finite, ample or short"), [*supplies, _threshold(rv_long_run(problem))]),
+        (_("Finite, ample or short"), [*supplies, threshold]),
         (_("The quadratic and condition H1"), _constant_rates(problem, scenario.disease.r0, kinds)),
         (_("The sufficient conditions for never running out"), never_out),
     ]

@@ -8,7 +8,7 @@ import numpy as np
 from doselim.charts.figure import Json, array, axis, round_up
 from doselim.formatting import significant
 from doselim.i18n import _
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 
 
 @dataclass(frozen=True)

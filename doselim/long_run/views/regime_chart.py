@@ -10,7 +10,7 @@ from doselim.charts.map_parts import grid_axes, number_format
 from doselim.charts.palette import BENEFIT_SCALE, BURDEN_SCALE, CHANCE_SCALE, INVALID, NEUTRAL_SCALE
 from doselim.formatting import percent
 from doselim.i18n import N_, _
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.results.columns import Columns
 from doselim.results.equilibria import Regime
 from doselim.results.grid import Grid

@@ -14,6 +14,7 @@ from doselim.long_run.compute.steady_supply import (
     ready_for,
     rounded_up,
 )
+from doselim.model.flows import ILL
 from doselim.model.problem import problem_of
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
@@ -46,7 +47,7 @@ _SPENT = {
 def finding(equilibria: Sequence[Equilibrium]) -> str:
     regime = regime_of(equilibria)
     stable = [one for one in equilibria if one.stable] or equilibria
-    ill = {"fewest": count(stable[0].state["I"] or 0), "ill": count(stable[-1].state["I"] or 0)}
+    ill = {"fewest": count(stable[0].total(ILL)), "ill": count(stable[-1].total(ILL))}
     if regime == Regime.EITHER and stable[0].kind == "endemic":
         sentence = _(
             "It can go either way: the disease stays, with {fewest} or {ill} ill at a time."
@@ -83,6 +84,8 @@ def explanation(scenario: Scenario, equilibria: Sequence[Equilibrium]) -> str:
         said.append(_("Treatment that never expires could end it first; here it has run out."))
     elif set(kinds) == {"finite"} and regime == Regime.ENDEMIC:
         said.append(_("Finite doses run out, so unless it dies out first it ends as with none."))
+    elif regime in (Regime.EITHER, Regime.UNSETTLED) and _clinics_are_full(scenario, equilibria):
+        said.append(_("Once there are more cases than can be treated in a day, it takes hold."))
     elif regime == Regime.EITHER and "short" not in kinds:
         said.append(_("Once established, it keeps infecting vaccinated people."))
     elif regime != Regime.DIES_OUT and kinds == ["short", "short"]:
@@ -91,7 +94,14 @@ def explanation(scenario: Scenario, equilibria: Sequence[Equilibrium]) -> str:
         said += [_(_SUPPLIES[supply]) for supply in supplies if supply in _SUPPLIES]
     if not scenario.disease.symptomatic_fraction and len(equilibria) > 1:
         said.append(_("Nobody has symptoms, so it spreads unseen."))
+    if problem.features.campaign or problem.features.measures:
+        said.append(_("Campaigns and measures end, so they play no part here."))
     return " ".join(said)
+
+
+def _clinics_are_full(scenario: Scenario, equilibria: Sequence[Equilibrium]) -> bool:
+    rate, ill = scenario.treatment.rate, equilibria[-1].total("I")
+    return rate.most_per_day is not None and rate.max * ill > rate.most_per_day
 
 
 def supply_notes(scenario: Scenario, axes: Sequence[str]) -> list[str]:

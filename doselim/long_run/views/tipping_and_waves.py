@@ -11,8 +11,8 @@ from doselim.formatting import count, exact_percent, significant
 from doselim.i18n import _, ngettext
 from doselim.long_run.compute.tipping_and_waves import JUDGED_YEARS, NUDGE, YEARS, Tipping, Waves
 from doselim.long_run.views.people_axis import PeopleAxis
-from doselim.model.closed_forms import Floats
 from doselim.model.flows import VARIABLES
+from doselim.model.rates import Floats
 from doselim.model.scenario import DAYS_A_YEAR
 from doselim.sentences.wording import plural_count, sentences
 

@@ -96,6 +96,7 @@ def _ask(form: Form, visit: Visit) -> Question:
         outcomes = [
             {"value": name, "label": plain(styled.title), "group": _(_FAMILIES[family_of(name)])}
             for name, styled in OUTCOME_STYLES.items()
+            if styled.applies_to(scenario)
         ]
         panels = (Panel(form.choice("outcome", _("Show"), outcomes, panels[0].outcome)),)
     usual_cells = paper_figures.CELLS if len(ranges) > 1 else paper_figures.LINE_CELLS

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from doselim.maps.compute.paper_figures import DISEASES, FIGURES, MONTHS
-from doselim.model.closed_forms import Floats
 from doselim.model.document import with_values
 from doselim.model.examples import example
+from doselim.model.flows import PEOPLE
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.results.axes import Axes
 from doselim.results.equilibria import find_equilibria
@@ -46,7 +47,7 @@ def _table_1() -> Iterator[Claim]:
         f"{plain.vaccine.immunity_days:.0f} days",
         "Table 1's value",
     )
-    alive = sum(simulate(plain).problem.start[:6])
+    alive = simulate(plain).problem.at_start(*PEOPLE)
     yield (
         "The population is 100,000 at the endemic start",
         f"{alive:,.0f} alive",

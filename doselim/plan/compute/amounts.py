@@ -6,9 +6,9 @@ from typing import Any
 
 from doselim.engine.workers import Effort
 from doselim.i18n import N_, _
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.products import PRODUCTS
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.model.supply import Stocked, Stockpile
 from doselim.plan.compute.batching import outcomes_in_slices

@@ -6,10 +6,10 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from doselim.engine.equations.integrator import STEPS
+from doselim.engine.equations.marks import STEPS
 from doselim.engine.equations.trajectories import too_many_steps
 from doselim.engine.workers import Effort
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.results.axes import Axes
 from doselim.results.many_scenarios import outcomes_at

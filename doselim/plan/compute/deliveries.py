@@ -92,7 +92,7 @@ def ship(product: str, doses: float, ways: Mapping[str, Scenario], effort: Effor
         "days": runs[0].days,
         "new_cases": np.array([run.series["new_cases"] for run in runs]),
         "baseline": runs[0].baseline["new_cases"],
-        "baseline_cases": runs[0].outcomes["baseline_cases"],
+        **{x: runs[0].outcomes[x] for x in ("baseline_cases", "baseline_deaths")},
         "delayed": outcomes_in_slices(
             effort.part(0.4, 1), delays, 7 * DELAY_WEEKS[:, None], wanted
         ),

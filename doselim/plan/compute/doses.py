@@ -13,8 +13,8 @@ import numpy as np
 from doselim.engine.equations.trajectories import too_many_steps
 from doselim.engine.workers import Arrays, Effort
 from doselim.i18n import N_, _
-from doselim.model.closed_forms import Floats
 from doselim.model.errors import InputError
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, linear
 from doselim.model.supply import MOST_DOSES
@@ -31,14 +31,14 @@ _CURVE_POINTS, _SECTIONS, _NARROWINGS = 161, 17, 5
 class Goal:
     product: str
     outcome: str
-    """`case_reduction` or `extinction_probability`."""
+    """A share averted, or `extinction_probability`."""
     target: float
 
     @classmethod
     def checked(cls, product: Any, **targets: Any) -> Self:
         given = {name: value for name, value in targets.items() if value is not None}
         if len(given) != 1:
-            raise InputError(_("Give one goal: case_reduction or extinction_probability."))
+            raise InputError(_("Give one goal: {goals}.").format(goals=", ".join(targets)))
         ((outcome, target),) = given.items()
         return cls(checked_product(product), outcome, TARGET.check(target, outcome) or 0.0)
 
@@ -75,11 +75,11 @@ class DoseSearch:
 
 
 def search_doses(scenario: Scenario, goal: Goal, effort: Effort) -> Arrays:
-    """For a share of cases averted."""
+    """For a share averted."""
     axis, tried = Amounts(scenario, goal.product), dict[float, float]()
 
     def attempt(doses: Floats, start: float, end: float) -> tuple[Floats, Floats]:
-        found = axis.outcome("case_reduction", doses, effort.part(start, end))
+        found = axis.outcome(goal.outcome, doses, effort.part(start, end))
         tried.update(zip(doses, found, strict=True))
         amounts, values = np.array(sorted(tried.items())).T
         return amounts, values

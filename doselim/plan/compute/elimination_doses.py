@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from doselim.engine.chain.batches import BATCHES
-from doselim.engine.chain.lanes import LANES
+from doselim.engine.chain.cells import LANES
 from doselim.engine.equations.trajectories import too_many_steps
 from doselim.engine.workers import Arrays, Effort
 from doselim.model.scenario import Scenario

@@ -8,16 +8,18 @@ import numpy as np
 
 from doselim.engine.workers import Arrays, Effort
 from doselim.i18n import _
-from doselim.model.closed_forms import Floats
+from doselim.model.additions import CAMPAIGN, settings_in_use
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.flows import STOCKS
 from doselim.model.products import PRODUCTS
+from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting
+from doselim.plan.compute.aims import AIMS
 from doselim.plan.compute.batching import slices
 from doselim.results.axes import Axes
 from doselim.results.many_scenarios import solved_groups
-from doselim.results.outcomes import OUTCOMES
+from doselim.results.outcomes import OUTCOMES, doses_in_a_unit
 from doselim.results.simulation import or_null
 
 Ranges = Mapping[str, tuple[float, float]]
@@ -26,12 +28,24 @@ BASE_SAMPLES = 512
 QUANTILES = 0.05, 0.25, 0.5, 0.75, 0.95
 USUAL_SPREAD = 0.2
 _DAYS = 183
-_OUTCOMES = "case_reduction", "cases", "deaths", *(f"{x}.stockout_day" for x in PRODUCTS)
+_OUTCOMES = (
+    "case_reduction",
+    "cases",
+    "deaths",
+    "death_reduction",
+    *(f"{x}.stockout_day" for x in PRODUCTS),
+)
 _USUAL = {
     "": ("disease.r0", "disease.latent_days", "disease.infectious_days", "disease.death_rate"),
     "vaccine": ("vaccine.efficacy",),
     "treatment": ("treatment.rate.max",),
 }
+_OF_A_RESPONSE = (
+    f"{CAMPAIGN}.start_day",
+    f"{CAMPAIGN}.people_per_day",
+    "treatment.effect.death_reduction",
+)
+_DAYS_EITHER_WAY = 7
 _ROUNDING = 1e-5
 """An outcome that varies by less, relative to its size, shows only the solver's error."""
 
@@ -42,20 +56,27 @@ def variable_settings(scenario: Scenario) -> dict[str, Setting]:
 
 
 def usual_range(scenario: Scenario, path: str) -> tuple[float, float]:
-    """A fifth either side of the scenario's value. For ever becomes the slider's last decade."""
+    """A fifth either side of the scenario's value, or a week for a day. Null becomes the slider's
+    last decade, and 0 its first fifth."""
     setting, value = scenario.setting(path), scenario.get(path)
     if value is None:
         return setting.slider.stops[-1] / 10, setting.slider.stops[-1]
+    if setting.day:
+        return max(value - _DAYS_EITHER_WAY, 0), min(value + _DAYS_EITHER_WAY, setting.valid[1])
+    if not value:
+        return 0, setting.slider.stops[len(setting.slider.stops) // 5]
     ends = (float(f"{value * (1 + side * USUAL_SPREAD):.3g}") for side in (-1, 1))
     low, high = np.clip([round(x) if setting.whole else x for x in ends], *setting.valid).tolist()
     return low, high
 
 
 def usual_ranges(scenario: Scenario) -> dict[str, tuple[float, float]]:
-    """The disease's main settings, and how well each product works if there is any of it."""
+    """The disease's main settings, and those of each product and campaign that there is."""
     horizon = scenario.horizon_days
     used = ["", *(x for x in PRODUCTS if scenario.get(f"{x}.supply").planned_doses(horizon))]
-    return {x: usual_range(scenario, x) for part in used for x in _USUAL[part] if scenario.get(x)}
+    own = {path: value for path, _setting, value in settings_in_use(scenario)}
+    paths = [*(x for part in used for x in _USUAL[part]), *_OF_A_RESPONSE]
+    return {x: usual_range(scenario, x) for x in paths if own.get(x)}
 
 
 def checked_ranges(scenario: Scenario, ranges: Any) -> dict[str, tuple[float, float]]:
@@ -114,14 +135,14 @@ class Uncertainty:
 
     def bad_case(self) -> Scenario:
         """The sampled combination than which only one in twenty is worse."""
-        harm = self.values(self.ranked_outcome) * (1 if self.ranked_outcome == "cases" else -1)
+        harm = self.values(self.ranked_outcome) * (1 if self.ranked_outcome in AIMS else -1)
         point = self.found["points"][np.argsort(harm)[int(QUANTILES[-1] * len(harm))]]
         return Axes(self.scenario, list(self.ranges)).place(point.tolist())
 
     def summary(self) -> dict[str, Any]:
         spreads = {
             x: dict(zip(("low", "median", "high"), map(or_null, self.spread(x)), strict=True))
-            for x in _OUTCOMES[:3]
+            for x in _OUTCOMES[:4]
         }
         return {
             "samples": len(self.found["points"]),
@@ -136,7 +157,7 @@ class Uncertainty:
         }
 
 
-def sample_uncertainty(scenario: Scenario, ranges: Ranges, effort: Effort) -> Arrays:
+def sample_uncertainty(scenario: Scenario, ranges: Ranges, aim: str, effort: Effort) -> Arrays:
     # scipy.stats takes half a second to load, and most sessions never need it.
     from scipy.stats import qmc, sobol_indices
 
@@ -149,8 +170,10 @@ def sample_uncertainty(scenario: Scenario, ranges: Ranges, effort: Effort) -> Ar
     outcomes, curves = _solve(axes, points, days, effort.part(0, 2 / (d + 2)))
     of_mixed = _solve(axes, mixed, days[-1:], effort.part(2 / (d + 2), 1))[0]
 
-    reductions = np.concatenate([outcomes[0], of_mixed[0]])
-    ranked = 0 if np.isfinite(reductions).all() and np.ptp(outcomes[0]) > _ROUNDING else 1
+    ranked = _OUTCOMES.index(AIMS[aim])
+    reductions = np.concatenate([outcomes[ranked], of_mixed[ranked]])
+    if not (np.isfinite(reductions).all() and np.ptp(outcomes[ranked]) > _ROUNDING):
+        ranked = _OUTCOMES.index(aim)
     indices = np.empty((2, 0))
     if np.ptp(outcomes[ranked]) > _ROUNDING * np.abs(outcomes[ranked]).max():
         f_A, f_B = outcomes[ranked].reshape(2, 1, n).copy()
@@ -175,12 +198,12 @@ def _solve(axes: Axes, points: Floats, days: Floats, effort: Effort) -> tuple[Fl
         curves = np.full((2 + len(STOCKS), len(part), len(days)), np.nan)
         for rows, solved in solved_groups(axes, part, days):
             outcomes[:, rows] = [OUTCOMES[name](solved) for name in _OUTCOMES]
-            rates = solved.problem.dynamics.rates
-            onset = solved.each(rates.pi * rates.epsilon)[:, None]
-            curves[:2, rows] = onset * solved.run.series("L"), onset * solved.baseline("L")
+            (baselines, each), units = solved.baselines, doses_in_a_unit(solved.scenario)
+            curves[:2, rows] = solved.run.new_cases(), baselines.new_cases()[each]
             for i, (product, stock) in enumerate(STOCKS.items(), 2):
-                if not solved.unlimited(product)[0]:
-                    curves[i, rows] = solved.run.series(stock)
+                if not solved.unlimited(product):
+                    doses = solved.each(units.get(stock, 1))[:, None]
+                    curves[i, rows] = doses * solved.run.series(stock)
         return outcomes, curves
 
     parts = effort.map(solve, slices(axes, points))

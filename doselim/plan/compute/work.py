@@ -8,11 +8,13 @@ from typing import Any
 from doselim.backend.work import Work, key_for
 from doselim.engine.workers import Arrays
 from doselim.model.scenario import Scenario
+from doselim.plan.compute.aims import AIMS
 from doselim.plan.compute.budget import BestSplit, plan_budget
 from doselim.plan.compute.deliveries import DeliveryComparison, ship, ways_to_ship
 from doselim.plan.compute.doses import DoseSearch, Goal, search_doses
 from doselim.plan.compute.elimination_doses import search_elimination_doses
 from doselim.plan.compute.uncertainty import Ranges, Uncertainty, sample_uncertainty
+from doselim.plan.compute.waiting import Waiting, wait
 
 
 def doses_work(scenario: Scenario, goal: Goal) -> Work[DoseSearch]:
@@ -25,11 +27,13 @@ def doses_work(scenario: Scenario, goal: Goal) -> Work[DoseSearch]:
     return Work(key, partial(search, scenario, goal), restore)
 
 
-def budget_work(scenario: Scenario, budget: float, margin: float) -> Work[BestSplit]:
+def budget_work(
+    scenario: Scenario, budget: float, margin: float, aim: str = "cases"
+) -> Work[BestSplit]:
     return Work(
-        key=key_for(["budget", budget, margin], scenario),
-        compute=partial(plan_budget, scenario, budget, margin),
-        restore=partial(BestSplit, budget, margin, scenario),
+        key=key_for(["budget", budget, margin, aim], scenario),
+        compute=partial(plan_budget, scenario, AIMS[aim], budget, margin),
+        restore=partial(BestSplit, budget, margin, AIMS[aim], scenario),
     )
 
 
@@ -44,9 +48,14 @@ def deliveries_work(
     )
 
 
-def uncertainty_work(scenario: Scenario, ranges: Ranges) -> Work[Uncertainty]:
+def uncertainty_work(scenario: Scenario, ranges: Ranges, aim: str = "cases") -> Work[Uncertainty]:
+    question = ["uncertainty", list(ranges.items()), scenario.ensemble.seed, aim]
     return Work(
-        key=key_for(["uncertainty", list(ranges.items()), scenario.ensemble.seed], scenario),
-        compute=partial(sample_uncertainty, scenario, ranges),
+        key=key_for(question, scenario),
+        compute=partial(sample_uncertainty, scenario, ranges, aim),
         restore=partial(Uncertainty, scenario, ranges),
     )
+
+
+def waiting_work(scenario: Scenario) -> Work[Waiting]:
+    return Work(key_for("waiting", scenario), partial(wait, scenario), partial(Waiting, scenario))

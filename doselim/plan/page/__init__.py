@@ -1,4 +1,4 @@
-"""The Plan page: how many doses, which split, when to ship, and how sure is that?"""
+"""The Plan page: how many doses, which split, when to ship and to start, and how sure is that?"""
 
 from functools import partial
 from typing import Any
@@ -12,7 +12,8 @@ from doselim.model.errors import InputError
 from doselim.model.link import to_link
 from doselim.plan.page.questions import MOST_RANGES, TOPICS, Question, ask
 from doselim.plan.views.answer import Answer
-from doselim.web.components import ActionButton, DownloadButton, FormView, aria, tile
+from doselim.sentences.wording import sentences
+from doselim.web.components import ActionButton, DownloadButton, FormView, SettingLink, aria, tile
 from doselim.web.editing import Editor, scenario_at
 from doselim.web.page import Page
 from doselim.web.slots import Absent, ChartSlot, TableSlot, TextSlot, row
@@ -53,11 +54,9 @@ def _menu(visit: Visit) -> Component:
         )
         for key, topic in TOPICS.items()
     ]
-    questions = html.Div(
+    return html.Div(
         buttons, className="chips questions", role="group", **aria(label=_("Questions"))
     )
-    brief = DownloadButton(_("Download the brief"), slot="brief", format="html")
-    return html.Div([questions, brief], className="actions plan-menu")
 
 
 def _finding(visit: Visit) -> list[Component]:
@@ -76,10 +75,15 @@ def _finding(visit: Visit) -> list[Component]:
     if any(offer.scenario == visit.scenario for offer in answer.offers):
         link = to_link(visit.scenario)
         buttons.append(ActionButton(_("See it in Explore"), action="explore", value=link))
+    buttons.append(DownloadButton(_("Download the brief"), slot="brief"))
     return [
         html.P(html.Strong(answer.finding), className="headline"),
-        *([html.P(answer.detail)] if answer.detail else []),
+        *([html.P(detail)] if (detail := sentences(answer.detail, answer.limit)) else []),
         *([html.P(answer.warning, className="warning")] if answer.warning else []),
+        *(
+            html.P([x.sentence + " ", SettingLink(x.link, path=x.path)], className="ideal")
+            for x in answer.ideals
+        ),
         html.Div(buttons, className="actions"),
     ]
 

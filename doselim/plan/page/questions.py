@@ -1,27 +1,39 @@
-"""The Plan page's four questions: the controls of each, and how it is answered."""
+"""The Plan page's questions: the controls of each, and how it is answered."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
-from doselim.backend.work import Result, Work
+from doselim.backend.work import Result, Work, key_for
+from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.i18n import N_, _
+from doselim.model.additions import CAMPAIGN, has
 from doselim.model.errors import InputError
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, logarithmic
 from doselim.model.supply import MOST_DOSES, Reactive
+from doselim.plan.compute.aims import AIMS, usual_aim
 from doselim.plan.compute.amounts import DOSES, countable
 from doselim.plan.compute.budget import MARGIN, USUAL_MARGIN, checked_budget
 from doselim.plan.compute.deliveries import usual_orders
 from doselim.plan.compute.doses import TARGET, Goal
 from doselim.plan.compute.uncertainty import usual_range, usual_ranges, variable_settings
-from doselim.plan.compute.work import budget_work, deliveries_work, doses_work, uncertainty_work
-from doselim.plan.views.answer import Answer
+from doselim.plan.compute.work import (
+    budget_work,
+    deliveries_work,
+    doses_work,
+    uncertainty_work,
+    waiting_work,
+)
+from doselim.plan.views.answer import COUNTED, Answer
 from doselim.plan.views.budget import budget_answer
+from doselim.plan.views.caveats import with_caveats
 from doselim.plan.views.deliveries import deliveries_answer
 from doselim.plan.views.doses import doses_answer
 from doselim.plan.views.uncertainty import uncertainty_answer
+from doselim.plan.views.waiting import waiting_answer, without_a_campaign
 from doselim.results.axes import DERIVED_AXES, doses_of, position
 from doselim.sentences.setting_names import axis_options, axis_title
 from doselim.sentences.wording import plain
@@ -31,6 +43,11 @@ from doselim.web.visit import Visit
 
 MOST_RANGES = 10
 _NO_SETTING = "none"
+_FEWEST = {
+    "cases": N_("Fewest cases"),
+    "deaths": N_("Fewest deaths"),
+    "later_cases": N_("Fewest cases, two years on"),
+}
 _USUAL_TARGET = 0.9
 _USUAL_BUDGET_A_PERSON, _USUAL_DOSES_A_PERSON = 0.2, 0.05
 """For a scenario that has no doses of its own."""
@@ -56,23 +73,25 @@ def _told(work: Work[Result], tell: Callable[[Result], Answer]) -> Work[Answer]:
         "This takes too long to answer here. Shorten the period, use fewer shipments or random "
         "runs, or ask it in Python."
     )
-    return work.then(tell).limited(MOST_SECONDS_A_SEARCH, problem)
+    return work.then(tell).then(with_caveats).limited(MOST_SECONDS_A_SEARCH, problem)
 
 
 def _product(form: Form, scenario: Scenario) -> str:
     stocked = countable(scenario, *PRODUCTS)
     only_vaccine = doses_of(stocked, "vaccine") and not doses_of(stocked, "treatment")
+    usual = "vaccine" if only_vaccine or has(scenario, CAMPAIGN) else "treatment"
     options = {x: _(label) for x, label in PRODUCTS.items()}
-    return form.choice("product", _("Product"), options, "vaccine" if only_vaccine else "treatment")
+    return form.choice("product", _("Product"), options, usual)
+
+
+def _aim(form: Form, scenario: Scenario, aims: Iterable[str] = COUNTED) -> str:
+    return form.choice("aim", _("Goal"), {x: _(_FEWEST[x]) for x in aims}, usual_aim(scenario))
 
 
 def _ask_doses(form: Form, scenario: Scenario) -> Question:
     product = _product(form, scenario)
-    goals = {
-        "case_reduction": _("Share of cases averted"),
-        "extinction_probability": _("Chance of elimination"),
-    }
-    outcome = form.choice("goal", _("Goal"), goals, "case_reduction")
+    goals = {x: OUTCOME_STYLES[x].title for x in (*AIMS.values(), "extinction_probability")}
+    outcome = form.choice("goal", _("Goal"), goals, AIMS[usual_aim(scenario)])
     goal = Goal(product, outcome, form.number("target", TARGET, _USUAL_TARGET))
 
     def work(visit: Visit) -> Work[Answer]:
@@ -89,9 +108,12 @@ def _ask_budget(form: Form, scenario: Scenario) -> Question:
     setting = replace(setting, slider=logarithmic(size / 200, 10 * size))
     budget = form.number("budget", setting, min(float(f"{own:.6g}"), setting.valid[1]))
     margin = form.number("margin", MARGIN, USUAL_MARGIN)
+    aim = _aim(form, scenario, AIMS)
 
     def work(visit: Visit) -> Work[Answer]:
-        return _told(budget_work(scenario, checked_budget(scenario, budget), margin), budget_answer)
+        return _told(
+            budget_work(scenario, checked_budget(scenario, budget), margin, aim), budget_answer
+        )
 
     return Question(work, {"budget": budget})
 
@@ -106,9 +128,10 @@ def _ask_deliveries(form: Form, scenario: Scenario) -> Question:
     for x in ("shipments", "threshold", "interval_days", "delay_days"):
         setting = replace(Reactive().setting(x), symbol="")
         held[x] = orders[x] = form.number(x, _with_unit(setting), orders[x], slider=False)
+    tell = partial(deliveries_answer, aim=_aim(form, scenario))
 
     def work(visit: Visit) -> Work[Answer]:
-        return _told(deliveries_work(scenario, product, held[name], orders), deliveries_answer)
+        return _told(deliveries_work(scenario, product, held[name], orders), tell)
 
     return Question(work, held | {"product": product})
 
@@ -122,6 +145,7 @@ def _with_unit(setting: Setting) -> Setting:
 
 
 def _ask_uncertainty(form: Form, scenario: Scenario) -> Question:
+    aim = _aim(form, scenario)
     known, usual = variable_settings(scenario), list(usual_ranges(scenario))
     options = [
         x | {"label": plain(axis_title(x["value"], known[x["value"]]))}
@@ -141,7 +165,7 @@ def _ask_uncertainty(form: Form, scenario: Scenario) -> Question:
             if row >= len(usual):
                 break
             continue
-        setting = replace(known[path], symbol="", help="", forever=False)
+        setting = replace(known[path], symbol="", help="", null=None)
         context = next(x["label"] for x in options if x["value"] == path)
         ends = []
         for end, text, value in zip(
@@ -155,9 +179,21 @@ def _ask_uncertainty(form: Form, scenario: Scenario) -> Question:
     def work(visit: Visit) -> Work[Answer]:
         if not ranges:
             raise InputError(_("Choose at least one setting that you are unsure of."))
-        return _told(uncertainty_work(scenario, ranges), uncertainty_answer)
+        return _told(uncertainty_work(scenario, ranges, aim), uncertainty_answer)
 
     return Question(work, held)
+
+
+def _ask_waiting(form: Form, scenario: Scenario) -> Question:
+    tell = partial(waiting_answer, aim=_aim(form, scenario))
+
+    def work(visit: Visit) -> Work[Answer]:
+        if not scenario.vaccine.campaign.people_per_day:
+            key = key_for("no campaign", scenario, random=True)
+            return Work(key, lambda _effort: {}, lambda _none: without_a_campaign(scenario))
+        return _told(waiting_work(scenario), tell)
+
+    return Question(work)
 
 
 class Topic(NamedTuple):
@@ -169,6 +205,7 @@ TOPICS = {
     "doses": Topic(N_("How many doses?"), _ask_doses),
     "budget": Topic(N_("Best use of a budget"), _ask_budget),
     "deliveries": Topic(N_("When to ship?"), _ask_deliveries),
+    "delay": Topic(N_("What does waiting cost?"), _ask_waiting),
     "uncertainty": Topic(N_("How sure is this?"), _ask_uncertainty),
 }
 

@@ -8,8 +8,12 @@ import numpy as np
 
 from doselim.charts.figure import NO_HOVER, Chart, Json, Table, array, axis
 from doselim.charts.palette import COLOURS
+from doselim.i18n import N_, _
 from doselim.model.scenario import Scenario
 from doselim.sentences.key_figures import KeyFigure
+from doselim.sentences.response_story import Ideal
+
+COUNTED = {"cases": N_("Cases"), "deaths": N_("Deaths")}
 
 
 class Offer(NamedTuple):
@@ -17,6 +21,15 @@ class Offer(NamedTuple):
 
     label: str
     scenario: Scenario
+
+
+class Basis(NamedTuple):
+    """The response that a finding is about."""
+
+    scenario: Scenario
+    outcome: str
+    products: tuple[str, ...] = ()
+    """Those whose amounts were in question, if not all that the scenario has."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,16 @@ class Answer:
     table: Table | None = None
     inputs: Sequence[tuple[str, str]] = ()
     """Names and values of what it assumes beyond the scenario, for readers of the brief."""
+    basis: Basis | None = None
+    limit: str = ""
+    """What holds the response back. This and `ideals` follow from the basis."""
+    ideals: Sequence[Ideal] = ()
+
+
+def nothing_to_avert(outcome: str) -> Answer:
+    if outcome == "death_reduction":
+        return Answer(_("There are no deaths to avert, even with no doses."))
+    return Answer(_("There are no cases to avert, even with no doses."))
 
 
 def share_axis(title: str, lowest: float) -> Json:

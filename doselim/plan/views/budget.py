@@ -5,23 +5,25 @@ import math
 import numpy as np
 
 from doselim.charts.figure import NO_HOVER, Chart, axis, line
+from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.charts.palette import COLOURS
 from doselim.formatting import count, exact, exact_percent, fixed, percent, significant
 from doselim.i18n import N_, _
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES
+from doselim.plan.compute.aims import reduction_of
 from doselim.plan.compute.budget import ALMOST_NOTHING, SHARES, BestSplit
-from doselim.plan.views.answer import Answer, Offer, dot, share_axis
+from doselim.plan.views.answer import Answer, Basis, Offer, dot, nothing_to_avert, share_axis
 from doselim.plan.views.doses import doses_phrase, supply_note
 from doselim.results.axes import doses_of, with_doses
-from doselim.results.simulation import simulate
+from doselim.sentences.benefit import share_of, share_within
 from doselim.sentences.headline import NEGLIGIBLE_SHARE
 from doselim.sentences.key_figures import KeyFigure
-from doselim.sentences.wording import period, sentences
+from doselim.sentences.wording import sentences
 
 _COVER = N_("Doses to cover that loss cost {cost} more.")
-_A_SLIVER = 0.001
+_A_SLIVER, _MANY_SPLITS = 0.001, 0.1
 _WORTH_MOVING = 0.02
 """A safer split is offered if it averts this much more after the loss."""
 
@@ -34,55 +36,61 @@ def money(amount: float) -> str:
 
 def budget_answer(split: BestSplit) -> Answer:
     if math.isnan(split.share):
-        return Answer(_("There are no cases to avert, even with no doses."))
-    reduction, chosen = split.simulation.outcomes["case_reduction"], _in_whole_doses(split.scenario)
+        return nothing_to_avert(split.outcome)
+    reduction, chosen = split.reduction, _in_whole_doses(split.scenario, split.outcome)
     if not split.budget:
         finding = _("A budget of 0 buys no doses.")
     elif reduction < NEGLIGIBLE_SHARE:
-        finding = _("No split of {budget} averts a noticeable share of cases in {period}.")
+        finding = _("No split of {budget} averts even {least}.")
     elif split.share == 0:
-        finding = _("Spend all {budget} on vaccine: that averts {averted} of cases in {period}.")
+        finding = _("Spend all {budget} on vaccine: that averts {benefit}.")
     elif split.share < _A_SLIVER:
-        finding = _(
-            "Spend nearly all {budget} on vaccine: that averts {averted} of cases in {period}."
-        )
+        finding = _("Spend nearly all {budget} on vaccine: that averts {benefit}.")
     elif split.share == 1:
-        finding = _("Spend all {budget} on treatment: that averts {averted} of cases in {period}.")
+        finding = _("Spend all {budget} on treatment: that averts {benefit}.")
     else:
         finding = _(
-            "Spend {share} of {budget} on treatment and the rest on vaccine: "
-            "that averts {averted} of cases in {period}."
+            "Spend {share} of {budget} on treatment and the rest on vaccine: that averts {benefit}."
         )
     finding = finding.format(
         budget=money(split.budget),
         share=percent(split.share),
-        averted=percent(reduction),
-        period=period(chosen.horizon_days),
+        benefit=share_within(split.outcome, percent(reduction), chosen.horizon_days),
+        least=share_within(split.outcome, exact_percent(NEGLIGIBLE_SHARE), chosen.horizon_days),
     )
     detail, warning, offers = "", "", []
     if reduction >= NEGLIGIBLE_SHARE:
         loss_note = "" if split.on_a_cliff else _mild_loss(split)
-        detail = sentences(_purchase(chosen), _prices(chosen), loss_note)
+        detail = sentences(_purchase(chosen), _as_good(split), _prices(chosen), loss_note)
         offers.append(Offer(_("Use this split"), chosen))
     detail = sentences(detail, supply_note(split.asked, *PRODUCTS))
     if split.on_a_cliff:
         warning, loss = _cliff_warning(split), split.loss
         if _has_safer_split(split):
-            safer = _in_whole_doses(split.split(loss.safer_share))
+            safer = _in_whole_doses(split.split(loss.safer_share), split.outcome)
             offers.append(Offer(_("Use the safer split"), safer))
         more = math.ceil(doses_of(split.scenario, loss.product) / (1 - split.margin))
         covered = with_doses(chosen, loss.product, float(min(more, MOST_DOSES)))
         offers.append(Offer(_("Buy the margin"), covered))
     charts = [_budget_chart(split), _split_chart(split)]
-    return Answer(finding, detail, warning, offers, _figures(split), charts)
+    basis = Basis(chosen, split.outcome, tuple(PRODUCTS))
+    return Answer(finding, detail, warning, offers, _figures(split), charts, basis=basis)
 
 
-def _in_whole_doses(scenario: Scenario) -> Scenario:
+def _as_good(split: BestSplit) -> str:
+    low, high = split.as_good
+    if high - low < _MANY_SPLITS:
+        return ""
+    sentence = _("Many splits are about as good: any from {low} to {high} on treatment.")
+    return sentence.format(low=percent(round(low, 3)), high=percent(round(high, 3)))
+
+
+def _in_whole_doses(scenario: Scenario, outcome: str) -> Scenario:
     """Rounded down, unless that changes the outcome, as it can on a cliff."""
     whole = scenario
     for product in PRODUCTS:
         whole = with_doses(whole, product, float(math.floor(doses_of(scenario, product) + 1e-9)))
-    before, after = (simulate(x).outcomes["case_reduction"] for x in (scenario, whole))
+    before, after = (reduction_of(x, outcome) for x in (scenario, whole))
     return whole if percent(before) == percent(after) else scenario
 
 
@@ -120,7 +128,7 @@ def _mild_loss(split: BestSplit) -> str:
     else:
         sentence = _("With {margin} of the treatment lost, it averts {fallen}.")
     words = _loss_words(split)
-    matters = words["fallen"] != percent(split.simulation.outcomes["case_reduction"])
+    matters = words["fallen"] != percent(split.reduction)
     return sentences(sentence, _(_COVER) * matters).format(**words)
 
 
@@ -153,19 +161,18 @@ def _figures(split: BestSplit) -> list[KeyFigure]:
     enough, label = float(split.found["enough"]), _("More money buys almost nothing past")
     if math.isnan(enough):
         return [*figures, KeyFigure(label, "–", _("no such point in the budgets tried"))]
-    detail = _("doubling it averts under {share} more of the cases").format(
-        share=exact_percent(ALMOST_NOTHING)
-    )
+    more = share_of(split.outcome, exact_percent(ALMOST_NOTHING))
+    detail = _("doubling it averts under a further {benefit}").format(benefit=more)
     value = _("about {amount}").format(amount=significant(enough, 2)) if enough else count(0)
     return [*figures, KeyFigure(label, value, detail)]
 
 
 def _budget_chart(split: BestSplit) -> Chart:
     budgets, reductions, shares = split.found["curve"]
-    name, enough = _("Share of cases averted"), float(split.found["enough"])
+    name, enough = OUTCOME_STYLES[split.outcome].title, float(split.found["enough"])
     traces = [
         line(budgets, reductions, _("At the best split"), COLOURS["ink"], number=".1%"),
-        dot(split.budget, split.simulation.outcomes["case_reduction"], _("Your budget")),
+        dot(split.budget, split.reduction, _("Your budget")),
     ]
     if enough > 0:
         rule = np.full(2, enough), np.array([0.0, 1.0])
@@ -180,12 +187,12 @@ def _budget_chart(split: BestSplit) -> Chart:
     caption = _("The most that any budget tried averts is {share}.").format(
         share=percent(float(split.found["most"]))
     )
-    columns = {"budget": budgets, "case_reduction": reductions, "treatment_budget_share": shares}
+    columns = {"budget": budgets, split.outcome: reductions, "treatment_budget_share": shares}
     return Chart(traces, layout, caption, lambda: columns, _("What each budget can avert"))
 
 
 def _split_chart(split: BestSplit) -> Chart:
-    name, best = _("Share of cases averted"), split.simulation.outcomes["case_reduction"]
+    name, best = OUTCOME_STYLES[split.outcome].title, split.reduction
     # The best split can be a spike between two of the splits that were scanned.
     shares, kept = np.unique([split.share, *SHARES], return_index=True)
     reductions = np.append(best, split.found["by_share"])[kept]
@@ -204,5 +211,5 @@ def _split_chart(split: BestSplit) -> Chart:
     caption = _("All on vaccine averts {vaccine}; all on treatment, {treatment}.").format(
         vaccine=percent(reductions[0]), treatment=percent(reductions[-1])
     )
-    columns = {"treatment_budget_share": shares, "case_reduction": reductions}
+    columns = {"treatment_budget_share": shares, split.outcome: reductions}
     return Chart(traces, layout, caption, lambda: columns, _("Every split of your budget"))

@@ -16,27 +16,28 @@ from doselim.charts.figure import (
 from doselim.charts.palette import COLOURS, style_of
 from doselim.formatting import count
 from doselim.i18n import N_, _
-from doselim.model.closed_forms import Floats
+from doselim.model.rates import Floats
+from doselim.plan.compute.aims import AIMS
 from doselim.plan.compute.deliveries import DELAY_WEEKS, ORDER_SETTINGS, DeliveryComparison
-from doselim.plan.views.answer import Answer, Offer
+from doselim.plan.views.answer import COUNTED, Answer, Basis, Offer
 from doselim.plan.views.doses import doses_phrase
 from doselim.sentences.assumptions import assumptions
 from doselim.sentences.headline import NEGLIGIBLE_SHARE
 from doselim.sentences.wording import period, sentences, signed
 
 _WAYS = {
-    "stockpile": (N_("All up front"), N_("Sending {doses} up front gives the fewest cases.")),
+    "stockpile": (N_("All up front"), N_("Sending {doses} up front gives the fewest {what}.")),
     "fixed": (
         N_("Regular shipments"),
-        N_("Sending {doses} in regular shipments gives the fewest cases."),
+        N_("Sending {doses} in regular shipments gives the fewest {what}."),
     ),
     "reactive": (
         N_("Ordered when cases rise"),
-        N_("Ordering {doses} as cases rise gives the fewest cases."),
+        N_("Ordering {doses} as cases rise gives the fewest {what}."),
     ),
     "continuous": (
         N_("Steady supply"),
-        N_("Sending {doses} as a steady supply gives the fewest cases."),
+        N_("Sending {doses} as a steady supply gives the fewest {what}."),
     ),
 }
 _DELAYS = {
@@ -46,8 +47,7 @@ _DELAYS = {
     "extra_deaths": N_("Extra deaths"),
 }
 _COLUMNS = {
-    "cases": N_("Cases"),
-    "deaths": N_("Deaths"),
+    **COUNTED,
     "used": N_("Doses given"),
     "expired": N_("Doses expired"),
     "left": N_("Doses left"),
@@ -55,25 +55,27 @@ _COLUMNS = {
 }
 
 
-def deliveries_answer(comparison: DeliveryComparison) -> Answer:
+def deliveries_answer(comparison: DeliveryComparison, aim: str = "cases") -> Answer:
     if not comparison.doses:
         return Answer(_("There are no doses to ship. Set how many, above."))
     scenarios = comparison.scenarios
-    cases = {kind: comparison.outcomes(kind)["cases"] for kind in scenarios}
+    cases = {kind: comparison.outcomes(kind)[aim] for kind in scenarios}
     best, second, *_rest, worst = ranked = sorted(cases, key=cases.__getitem__)
-    negligible = max(NEGLIGIBLE_SHARE * float(comparison.found["baseline_cases"]), 0.5)
+    negligible = max(NEGLIGIBLE_SHARE * float(comparison.found[f"baseline_{aim}"]), 0.5)
     if cases[worst] - cases[best] <= negligible:
-        finding, detail = _("How you ship {doses} makes almost no difference to the cases."), ""
+        finding, detail = _("How you ship {doses} makes almost no difference to the {what}."), ""
     elif cases[second] - cases[best] <= negligible:
         finding = _("For {doses}, “{way}” and “{other}” do about equally well.")
-        detail = _("Cases in {period}: {best} at best, and {worst} at worst.")
+        detail = _("{What} in {period}: {best} at best, and {worst} at worst.")
     else:
         finding = _(_WAYS[best][1])
         detail = _(
-            "Cases in {period}: {best}, against {next} the next best way and {worst} the worst."
+            "{What} in {period}: {best}, against {next} the next best way and {worst} the worst."
         )
     words = {
         "doses": doses_phrase(comparison.product, comparison.doses),
+        "what": _(COUNTED[aim]).lower(),
+        "What": _(COUNTED[aim]),
         "period": period(scenarios[best].horizon_days),
         "way": _(_WAYS[best][0]),
         "other": _(_WAYS[second][0]),
@@ -90,6 +92,7 @@ def deliveries_answer(comparison: DeliveryComparison) -> Answer:
         charts=[_courses(comparison), _delays(comparison)],
         table=_table(comparison),
         inputs=[(one.label, one.with_unit) for one in orders],
+        basis=Basis(scenarios[best], AIMS[aim], (comparison.product,)),
     )
 
 

@@ -5,15 +5,17 @@ import math
 import numpy as np
 
 from doselim.charts.figure import NO_HOVER, Chart, Json, axis, band, line, round_up
+from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.charts.palette import COLOURS, tint
 from doselim.formatting import count, exact_percent, percent
 from doselim.i18n import N_, _, ngettext
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES, Stocked, Stockpile
 from doselim.plan.compute.doses import DoseSearch
-from doselim.plan.views.answer import Answer, Offer, dot, share_axis
+from doselim.plan.views.answer import Answer, Basis, Offer, dot, nothing_to_avert, share_axis
 from doselim.results.columns import Columns
 from doselim.results.ensemble import wilson_interval
+from doselim.sentences.benefit import share_of, share_within
 from doselim.sentences.wording import HYBRID_NOTE, interval, period, plural_count, sentences
 
 DOSE_AXES = {"vaccine": N_("Vaccine doses"), "treatment": N_("Treatment doses")}
@@ -31,30 +33,39 @@ def doses_phrase(product: str, doses: float) -> str:
 
 def doses_answer(search: DoseSearch) -> Answer:
     if math.isnan(search.answer):
-        return Answer(_("There are no cases to avert, even with no doses."))
+        return nothing_to_avert(search.goal.outcome)
     goal, doses = search.goal, float(math.ceil(search.answer))
     words = {
         "doses": doses_phrase(goal.product, doses),
         "goal": exact_percent(goal.target),
         "best": percent(search.values[search.index]),
+        "share": percent(search.values[search.index]),
         "period": period(search.scenario.horizon_days),
     }
-    finding = _chance_finding(search) if goal.random else _cases_finding(search)
+    if not goal.random:
+        words |= {x: share_of(goal.outcome, words[x]) for x in ("goal", "best")}
+        words["within"] = share_within(
+            goal.outcome, exact_percent(goal.target), search.scenario.horizon_days
+        )
+    finding = _chance_finding(search) if goal.random else _share_finding(search)
     detail = sentences(_monte_carlo(search) if goal.random else _relapse(search), _held(search))
     offer = Offer(_("Use {doses}").format(**words), search.with_amount(doses))
-    return Answer(finding.format(**words), detail, offers=[offer], charts=[_chart(search)])
+    basis = Basis(
+        offer.scenario, "case_reduction" if goal.random else goal.outcome, (goal.product,)
+    )
+    return Answer(
+        finding.format(**words), detail, offers=[offer], charts=[_chart(search)], basis=basis
+    )
 
 
-def _cases_finding(search: DoseSearch) -> str:
+def _share_finding(search: DoseSearch) -> str:
     if search.met and search.answer:
-        return _("It takes {doses} to avert {goal} of cases in {period}.")
+        return _("It takes {doses} to avert {within}.")
     if search.met:
-        return _("With {doses}, {best} of cases are already averted, which meets the goal.")
+        return _("With {doses}, {best} are already averted, which meets the goal.")
     if not search.answer:
-        return _(
-            "No amount averts {goal} of cases. With {doses} it is {best}, and more do not help."
-        )
-    return _("No amount averts {goal} of cases. The best to be had is about {best}, with {doses}.")
+        return _("No amount averts {goal}. With {doses} it is {share}, and more do not help.")
+    return _("No amount averts {goal}. The best to be had is about {share}, with {doses}.")
 
 
 def _chance_finding(search: DoseSearch) -> str:
@@ -130,8 +141,9 @@ def _chart(search: DoseSearch) -> Chart:
         title = _("Chance of elimination against doses")
         caption = _("Lines join the amounts that were tried. Those near the goal get most runs.")
     else:
-        name, colour = _("Share of cases averted"), COLOURS[goal.product]
-        title = _("Cases averted against doses")
+        name, colour = OUTCOME_STYLES[goal.outcome].title, COLOURS[goal.product]
+        deaths = goal.outcome == "death_reduction"
+        title = _("Deaths averted against doses") if deaths else _("Cases averted against doses")
         caption = _(
             "From the equations. The share averted is {least} with none of this product, "
             "and at best {most}."

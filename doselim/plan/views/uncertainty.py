@@ -20,10 +20,12 @@ from doselim.formatting import count, percent
 from doselim.i18n import N_, _
 from doselim.model.flows import STOCKS
 from doselim.model.supply import Continuous, Stocked
+from doselim.plan.compute.aims import AIMS
 from doselim.plan.compute.uncertainty import QUANTILES, Uncertainty
-from doselim.plan.views.answer import Answer, Offer
+from doselim.plan.views.answer import COUNTED, Answer, Basis, Offer
 from doselim.plan.views.doses import DOSE_AXES
 from doselim.results.columns import Columns
+from doselim.sentences.benefit import share_of
 from doselim.sentences.key_figures import KeyFigure
 from doselim.sentences.setting_names import setting_name
 from doselim.sentences.wording import period, plain, sentences
@@ -40,31 +42,32 @@ _CLEAR_LEAD = 0.05
 
 def uncertainty_answer(result: Uncertainty) -> Answer:
     outcome = result.ranked_outcome
-    show = count if outcome == "cases" else percent
-    low, middle, high = map(show, result.spread(outcome))
-    if outcome == "cases":
+    aim = next(x for x in COUNTED if outcome in (x, AIMS[x]))
+    low, middle, high = map(count if outcome == aim else percent, result.spread(outcome))
+    words = {"what": _(COUNTED[aim]).lower(), "period": period(result.scenario.horizon_days)}
+    if not result.ranking:
+        finding = _("These ranges make no difference to the {what}.")
+    elif outcome == aim:
         finding = _(
-            "In 9 of 10 combinations of the ranges below, there are {low} to {high} cases "
+            "In 9 of 10 combinations of the ranges below, there are {low} to {high} {what} "
             "in {period}."
         )
     else:
-        finding = _(
-            "In 9 of 10 combinations of the ranges below, the doses avert {low} to {high} of cases."
-        )
-    if not result.ranking:
-        finding = _("These ranges make no difference to the cases.")
+        finding = _("In 9 of 10 combinations of the ranges below, the doses avert {low} to {high}.")
+        high = share_of(outcome, high)
     detail = sentences(
         _("The middle result is {middle}.").format(middle=middle) if result.ranking else "",
-        _("A negative share means more cases than with no doses.")
+        _("A negative share means more {what} than with no doses.").format(**words)
         * bool(result.spread(outcome)[0] < -0.001),
         _leader(result),
         _("This is doubt about the settings. It leaves out the luck of a single outbreak."),
     )
-    finding = finding.format(low=low, high=high, period=period(result.scenario.horizon_days))
+    finding = finding.format(low=low, high=high, **words)
     offers = [Offer(_("Use a bad case (1 in 20)"), result.bad_case())] if result.ranking else []
     charts = [_cases_chart(result), *([_ranking_chart(result)] if result.ranking else [])]
     charts += [_stocks_chart(result)] if _stocked(result) else []
-    return Answer(finding, detail, "", offers, _figures(result), charts, inputs=_ranges(result))
+    more: Json = {"inputs": _ranges(result), "basis": Basis(result.scenario, AIMS[aim])}
+    return Answer(finding, detail, "", offers, _figures(result), charts, **more)
 
 
 def _name(result: Uncertainty, path: str) -> str:
@@ -98,10 +101,10 @@ def _stocked(result: Uncertainty) -> list[str]:
 
 def _figures(result: Uncertainty) -> list[KeyFigure]:
     figures = []
-    for outcome, label in (("cases", _("Cases")), ("deaths", _("Deaths"))):
+    for outcome, label in COUNTED.items():
         low, middle, high = map(count, result.spread(outcome))
         detail = _("9 in 10: {low} to {high}").format(low=low, high=high)
-        figures.append(KeyFigure(label, middle, detail))
+        figures.append(KeyFigure(_(label), middle, detail))
     for product, label in (
         ("vaccine", _("Vaccine stock-out")),
         ("treatment", _("Treatment stock-out")),
@@ -223,11 +226,13 @@ def _ranking_chart(result: Uncertainty) -> Chart:
         "annotations": labels,
         "margin": {"l": 16, "r": 20, "t": 30, "b": 42},
     }
-    if result.ranked_outcome == "cases":
-        caption = _("Estimated Sobol indices of the cases. The largest is {share}.")
+    if result.ranked_outcome in COUNTED:
+        caption = _("Estimated Sobol indices of the {what}. The largest is {share}.")
     else:
         caption = _("Estimated Sobol indices of the share averted. The largest is {share}.")
-    caption = caption.format(share=percent(min(total[0], 1)))
+    caption = caption.format(
+        share=percent(min(total[0], 1)), what=_(COUNTED.get(result.ranked_outcome, "")).lower()
+    )
     columns = {"setting": paths, "first_order": first, "total_order": total}
     return Chart(
         traces,

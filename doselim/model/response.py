@@ -1,0 +1,119 @@
+"""The parts of a real response: a campaign, care, measures and hospitals."""
+
+from functools import partial
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import PlainValidator, SerializeAsAny
+
+from doselim.i18n import N_
+from doselim.model.section import Section, choose_kind, kinds_of
+from doselim.model.settings import (
+    MOST_PEOPLE,
+    NO_LIMIT,
+    Setting,
+    Slider,
+    day_of_period,
+    linear,
+    logarithmic,
+    share,
+)
+
+MOST_MEASURES = 100
+
+
+def of_people(low: float, high: float) -> Slider:
+    return Slider(logarithmic(low, high).stops, per_population=True)
+
+
+class Campaign(Section):
+    start_day: Annotated[
+        float, day_of_period(N_("Teams start"), N_("The first day of the campaign."))
+    ] = 0
+    people_per_day: Annotated[
+        float,
+        Setting(
+            N_("People reached a day"),
+            N_("By all teams together, while doses last. They cannot tell who is immune."),
+            symbol="c_max",
+            unit=N_("people"),
+            valid=(0, MOST_PEOPLE),
+            slider=of_people(10, 20_000),
+        ),
+    ] = 0
+    coverage: Annotated[
+        float,
+        share(
+            N_("Coverage goal"), N_("The campaign ends once it has reached this share of people.")
+        ),
+    ] = 1
+
+
+class Effect(Section):
+    label: ClassVar[str]
+    help: ClassVar[str]
+    kind: str
+
+
+class Cure(Effect):
+    label = N_("Cures at once")
+    help = N_("One dose ends both the illness and its spread, as in the paper.")
+    kind: Literal["cure"] = "cure"
+
+
+class Care(Effect):
+    label = N_("Gives care")
+    help = N_("Treated people stay ill for the usual time, but may die or spread less.")
+    kind: Literal["care"] = "care"
+    spread_reduction: Annotated[
+        float,
+        share(
+            N_("Care cuts spread by"), N_("For a treated case, against an untreated one."), "1−θ"
+        ),
+    ] = 0
+    death_reduction: Annotated[
+        float,
+        share(N_("Care cuts deaths by"), N_("How much lower the death rate is once treated.")),
+    ] = 0
+
+
+EFFECT_KINDS = kinds_of(Cure, Care)
+AnyEffect = Annotated[Effect, PlainValidator(partial(choose_kind, EFFECT_KINDS)), SerializeAsAny()]
+
+
+class Measure(Section):
+    start_day: Annotated[float, day_of_period(N_("Starts"), N_("Its first day."))]
+    end_day: Annotated[float, day_of_period(N_("Ends"), N_("The first day without it."))]
+    reduction: Annotated[
+        float,
+        share(
+            N_("Cuts transmission by"), N_("As closing schools does. It applies with no doses too.")
+        ),
+    ]
+
+
+class Hospital(Section):
+    admitted_fraction: Annotated[
+        float, share(N_("Cases admitted"), N_("The share of cases who need a hospital bed."), "α")
+    ] = 0
+    stay_days: Annotated[
+        float,
+        Setting(
+            N_("Length of stay"),
+            N_("The average time in hospital."),
+            symbol="1/ρ",
+            unit=N_("days"),
+            valid=(0.01, 36_500),
+            slider=linear(1, 30, 0.5),
+        ),
+    ] = 7
+    beds: Annotated[
+        float | None,
+        Setting(
+            N_("Beds"),
+            N_("Drawn on the chart. A lack of beds adds no deaths in this model."),
+            unit=N_("beds"),
+            valid=(0, MOST_PEOPLE),
+            slider=of_people(1, 2000),
+            null=NO_LIMIT,
+        ),
+    ] = None

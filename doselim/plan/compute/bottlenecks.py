@@ -1,0 +1,67 @@
+"""What holds a response back: its doses, its teams, its coverage goal or its start day."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+from doselim.model.additions import CAMPAIGN
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import Scenario
+from doselim.model.supply import Unlimited
+from doselim.plan.compute.aims import reduction_of
+
+NO_GAIN = 0.005
+"""Of the cases or deaths with no doses."""
+SOONER_DAYS = 14
+
+_SPEEDS = (
+    f"{CAMPAIGN}.people_per_day",
+    *(
+        f"{x}.{name}"
+        for x in ("vaccine.routine", "treatment.rate")
+        for name in ("max", "most_per_day")
+    ),
+)
+
+
+class Bottleneck(NamedTuple):
+    name: str
+    """`doses`, `teams`, `coverage` or `start`. Empty if easing none of them gains anything."""
+    eased: float
+    """The share averted once it is eased."""
+    doses_help: bool
+
+
+def _eased(scenario: Scenario) -> Iterator[tuple[str, Scenario]]:
+    faster = scenario
+    for path in _SPEEDS:
+        if speed := scenario.get(path):
+            faster = faster.put(path, min(2 * speed, scenario.setting(path).valid[1]))
+    yield "teams", faster
+    if (campaign := scenario.vaccine.campaign).people_per_day:
+        yield "coverage", scenario.put(f"{CAMPAIGN}.coverage", 1.0)
+        sooner = max(campaign.start_day - SOONER_DAYS, 0.0)
+        yield "start", scenario.put(f"{CAMPAIGN}.start_day", sooner)
+
+
+def bottleneck(scenario: Scenario, outcome: str, products: tuple[str, ...] = ()) -> Bottleneck:
+    """Each is eased in turn, with doses to spare: a stock that just suffices would hide the rest.
+
+    The doses are those of `products`, or else of each product that the scenario has.
+    """
+    averted = partial(reduction_of, outcome=outcome)
+    ample = scenario
+    for product in PRODUCTS:
+        stocked = scenario.get(f"{product}.supply").planned_doses(scenario.horizon_days)
+        if product in products or (stocked and not products):
+            ample = ample.put(f"{product}.supply", Unlimited())
+    now, with_doses = averted(scenario), averted(ample)
+    gains = {"doses": (with_doses - now, with_doses)}
+    for name, eased in _eased(ample):
+        share = averted(eased)
+        gains[name] = share - max(with_doses, now), share
+    worthwhile = {name: gain for name, gain in gains.items() if gain[0] >= NO_GAIN}
+    if not worthwhile:
+        return Bottleneck("", now, doses_help=False)
+    name = max(worthwhile, key=worthwhile.__getitem__)
+    return Bottleneck(name, worthwhile[name][1], "doses" in worthwhile)

@@ -1,0 +1,46 @@
+"""What a reader must know beside any answer: delay, the bottleneck, and ideal assumptions."""
+
+import math
+from dataclasses import replace
+
+from doselim.formatting import count, percent
+from doselim.i18n import N_, _
+from doselim.plan.compute.bottlenecks import SOONER_DAYS, bottleneck
+from doselim.plan.views.answer import Answer
+from doselim.results.simulation import simulate
+from doselim.sentences.benefit import delay_in_full, share_of
+from doselim.sentences.response_story import ideals
+from doselim.sentences.wording import sentences
+
+_LIMITS = {
+    "doses": N_("Doses are the main limit: with enough of them, it would avert {benefit}."),
+    "teams": N_(
+        "Teams are the main limit: twice as fast, with doses to spare, it would avert {benefit}."
+    ),
+    "coverage": N_(
+        "The coverage goal is the main limit: aiming at everyone, with doses to spare, would "
+        "avert {benefit}."
+    ),
+    "start": N_(
+        "The start day is the main limit: {days} days sooner, with doses to spare, it would "
+        "avert {benefit}."
+    ),
+    "": N_("Neither more doses nor a quicker response would change much."),
+}
+
+
+def with_caveats(answer: Answer) -> Answer:
+    if answer.basis is None:
+        return answer
+    scenario, outcome, products = answer.basis
+    run, limit = simulate(scenario), ""
+    if not math.isnan(run.outcomes[outcome]):
+        found = bottleneck(scenario, outcome, products)
+        limit = _(_LIMITS[found.name]).format(
+            benefit=share_of(outcome, percent(found.eased)),
+            days=count(min(SOONER_DAYS, scenario.vaccine.campaign.start_day)),
+        )
+        if found.name and not found.doses_help:
+            limit = sentences(_("More doses alone would change nothing."), limit)
+    warning = sentences(delay_in_full(run), answer.warning)
+    return replace(answer, warning=warning, limit=limit, ideals=ideals(run))

@@ -1,0 +1,183 @@
+"""The answer to: what does waiting cost?"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from doselim.charts.calendar import date_column
+from doselim.charts.figure import (
+    NO_HOVER,
+    Chart,
+    Json,
+    amount_axis,
+    array,
+    axis,
+    line,
+    round_up,
+    stacked,
+)
+from doselim.charts.palette import COLOURS
+from doselim.formatting import count
+from doselim.i18n import N_, _
+from doselim.model.additions import CAMPAIGN, added
+from doselim.model.rates import Floats
+from doselim.model.scenario import Scenario
+from doselim.plan.compute.aims import AIMS
+from doselim.plan.compute.waiting import START, TOLLS, WEEKS, Waiting
+from doselim.plan.views.answer import COUNTED, Answer, Basis, Offer, dot
+from doselim.sentences.key_figures import KeyFigure
+from doselim.sentences.wording import day_name, period, sentences, signed
+
+_COLOURS = {"cases": COLOURS["cases"], "deaths": COLOURS["highlight"]}
+_HEADINGS = {
+    "start_day": N_("Teams start"),
+    "week": N_("Further week of waiting"),
+    "extra_cases": N_("Extra cases"),
+    "extra_deaths": N_("Extra deaths"),
+}
+
+
+def without_a_campaign(scenario: Scenario) -> Answer:
+    detail = _(
+        "The paper's vaccination starts on day 0 and has no start day to move. "
+        "A campaign takes its place."
+    )
+    offer = Offer(
+        _("Add a vaccination campaign"),
+        added(scenario.put(CAMPAIGN, Scenario().get(CAMPAIGN)), CAMPAIGN),
+    )
+    return Answer(
+        _("This question is about a campaign, and the scenario has none."), detail, offers=[offer]
+    )
+
+
+def _weekly(waiting: Waiting, what: str) -> Floats:
+    """What each week of waiting adds, from the one before the scenario's start on."""
+    tolls = waiting.toll(what, waiting.weeks)
+    added = np.diff(tolls)
+    return np.where(np.abs(added) <= 1e-5 * tolls[1:], 0, added)  # The solver's rounding.
+
+
+def waiting_answer(waiting: Waiting, aim: str) -> Answer:
+    scenario, half = waiting.scenario, waiting.half_day(aim)
+    on, start = partial(day_name, start=scenario.start_date), scenario.get(START)
+    words = {"what": _(COUNTED[aim]).lower(), "period": period(scenario.horizon_days)}
+    basis, charts = (
+        Basis(scenario, AIMS[aim]),
+        [_tolls_chart(waiting, aim), _weeks_chart(waiting, aim)],
+    )
+    if math.isnan(half):
+        finding = _("Whenever it starts, this campaign averts almost no {what} in {period}.")
+        return Answer(finding.format(**words), charts=charts[:1], basis=basis)
+
+    cases, deaths = (float(_weekly(waiting, what)[1]) for what in TOLLS)
+    best = waiting.best_day(aim)
+    words |= {"start": on(start), "half": on(half), "best": on(best)}
+    words |= {"cases": count(abs(cases)), "deaths": count(abs(deaths))}
+    words["most"] = count(waiting.toll(aim)[-1] - waiting.toll(aim).min())
+    if start >= scenario.horizon_days:
+        finding = _("The campaign starts too late to avert anything in {period}.")
+    elif cases >= 0.5 and deaths >= 0:
+        finding = _(
+            "Starting a week after {start} costs {cases} more cases and {deaths} more deaths."
+        )
+    elif cases <= -0.5:
+        finding = _("Starting a week after {start} gives {cases} fewer cases in {period}.")
+    else:
+        finding = _("Starting a week after {start} makes almost no difference.")
+    detail = sentences(
+        _("At best, starting on {best}, the campaign averts {most} {what}."),
+        _("Half of that is still to be had until {half}.")
+        if start <= half
+        else _("The last start that keeps half of that is {half}."),
+        _("A later start looks better here partly because less of the period follows it.")
+        * (cases <= -0.5),
+    )
+    offers = [Offer(_("Start on {best}").format(**words), scenario.put(START, best))] * (
+        best != start
+    )
+    figures = _figures(waiting, on(half))
+    return Answer(
+        finding.format(**words), detail.format(**words), "", offers, figures, charts, basis=basis
+    )
+
+
+def _figures(waiting: Waiting, half: str) -> list[KeyFigure]:
+    cases, deaths = (_weekly(waiting, what) for what in TOLLS)
+    figures, (sooner, start, *_later) = [], waiting.weeks
+    for label, weeks, way in (
+        (_("A week sooner"), slice(0, int(start - sooner == 7)), -1),
+        (_("A week later"), slice(1, 2), 1),
+        (_("Four weeks later"), slice(1, 5), 1),
+    ):
+        if len(cases[weeks]):
+            value = _("{count} cases").format(count=signed(way * cases[weeks].sum()))
+            detail = _("{count} deaths").format(count=signed(way * deaths[weeks].sum()))
+            figures.append(KeyFigure(label, value, detail))
+    return [
+        *figures,
+        KeyFigure(_("Half the benefit is left until"), half, _("against the best start")),
+    ]
+
+
+def _tolls_chart(waiting: Waiting, aim: str) -> Chart:
+    scenario, days, half = waiting.scenario, waiting.days, waiting.half_day(aim)
+    start, traces, axes = min(scenario.get(START), days[-1]), list[Json](), []
+    for what, panel in zip(TOLLS, ("y", "y2"), strict=True):
+        tolls, name, first = waiting.toll(what), _(COUNTED[what]), panel == "y"
+        level, dashed = np.full(2, tolls[-1]), {"dash": "dash", "width": 1.5}
+        marks = [
+            line(days[[0, -1]], level, _("No campaign"), COLOURS["baseline"], stroke=dashed)
+            | NO_HOVER,
+            dot(start, float(waiting.toll(what, start)), _("Your start")),
+        ]
+        if math.isfinite(half):
+            marks.append(
+                dot(half, float(waiting.toll(what, half)), _("Half the benefit"), "diamond")
+            )
+        traces.append(line(days, tolls, name, _COLOURS[what], yaxis=panel, showlegend=False))
+        traces += [mark | {"yaxis": panel, "showlegend": first} for mark in marks]
+        axes.append(amount_axis(name, tolls.max()))
+    layout = stacked(days[-1], axes[0], axes[1], scenario.start_date)
+    layout["xaxis"]["title"]["text"] = _("Day on which teams start")
+    caption = _("Totals in {period}, with everything else as in the scenario.")
+    columns = {"start_day": days, **date_column(scenario.start_date, days)}
+    columns |= {what: waiting.toll(what) for what in TOLLS}
+    return Chart(
+        traces,
+        layout,
+        caption.format(period=period(scenario.horizon_days)),
+        lambda: columns,
+        _("The toll by start day"),
+        scenario.start_date,
+        _HEADINGS,
+    )
+
+
+def _weeks_chart(waiting: Waiting, aim: str) -> Chart:
+    weeks = WEEKS[2:].astype(float)
+    added = {f"extra_{what}": _weekly(waiting, what)[1:] for what in TOLLS}
+    shown, name = added[f"extra_{aim}"], _(_HEADINGS[f"extra_{aim}"])
+    tooltip = _("This week alone: {cases} cases, {deaths} deaths").format(
+        cases="%{customdata[0]:+,.0f}", deaths="%{customdata[1]:+,.0f}"
+    )
+    bars = {
+        "type": "bar",
+        "x": array(weeks),
+        "y": array(shown),
+        "customdata": array(np.column_stack(list(added.values()))),
+        "marker": {"color": _COLOURS[aim]},
+        "hovertemplate": tooltip + "<extra></extra>",
+    }
+    lowest = -round_up(-shown.min()) if shown.min() < 0 else 0
+    layout = {
+        "xaxis": axis(_(_HEADINGS["week"]), 0.4, weeks[-1] + 0.6, showgrid=False, dtick=1),
+        "yaxis": axis(name, lowest, round_up(max(shown.max(), 1, -lowest / 10))),
+        "hovermode": "closest",
+    }
+    caption = _("Of these weeks, number {week} costs most: {count}.").format(
+        week=count(weeks[shown.argmax()]), count=signed(shown.max())
+    )
+    title, columns = _("What each further week costs"), {"week": weeks, **added}
+    return Chart([bars], layout, caption, lambda: columns, title, headings=_HEADINGS)

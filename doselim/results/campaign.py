@@ -1,0 +1,49 @@
+"""How a campaign went in one run of the equations."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from doselim.model.derived.balances import reproduction_number, state_with
+from doselim.model.flows import PEOPLE
+from doselim.model.rates import Rates
+from doselim.results.simulation import Simulation
+
+
+class CampaignRun(NamedTuple):
+    first_day: float
+    last_day: float
+    reached: float
+    ending: Literal["coverage", "doses", "period"]
+
+
+def campaign_run(simulation: Simulation) -> CampaignRun | None:
+    """None if there is no campaign, or it reaches nobody within the period."""
+    reached, days, outcomes = simulation.series.get("Q"), simulation.days, simulation.outcomes
+    if reached is None or reached[-1] < 1:
+        return None
+    # Teams that wait for their first doses have not started.
+    waiting = days[max(int(np.argmax(reached >= min(0.5, reached[-1]))) - 1, 0)]
+    first = max(simulation.scenario.vaccine.campaign.start_day, float(waiting))
+    if math.isfinite(end := outcomes["vaccine.campaign_end_day"]):
+        return CampaignRun(first, end, reached[-1], "coverage")
+    last = float(days[np.argmax(reached > reached[-1] - 0.5)])
+    if simulation.series["D_V"][-1] < simulation.problem.course and last < days[-1]:
+        stockout = outcomes["vaccine.stockout_day"]
+        return CampaignRun(
+            first, stockout if 0 <= last - stockout < 2 else last, reached[-1], "doses"
+        )
+    return CampaignRun(first, float(days[-1]), reached[-1], "period")
+
+
+def effective_numbers(simulation: Simulation, run: CampaignRun) -> tuple[float, float]:
+    """Just before the campaign, and at its end were all whom it will protect protected by then."""
+    days = simulation.days
+    before = int(np.searchsorted(days, run.first_day, side="right")) - 1
+    after = min(int(np.searchsorted(days, run.last_day)), len(days) - 1)
+    people = {x: simulation.series[x][after] for x in PEOPLE if x in simulation.series}
+    people["V"] += people.pop("P", 0.0)
+    rates = Rates(*simulation.rates[after])
+    first = float(simulation.series["effective_r"][before])
+    return first, float(reproduction_number(state_with(**people), rates))
