@@ -3,6 +3,7 @@
 Each peer gets only the flows that can fire, as mass action wherever a flow is that, and reports
 only the last state. None is given reactive shipments: rebop and GillesPy2's C++ solver have no
 events, and libRoadRunner's stochastic solver warns that it cannot time them precisely.
+For the same reason, with every feature on, what has a day starts on day 0 and lasts throughout.
 """
 
 import ast
@@ -19,14 +20,17 @@ import numpy as np
 import rebop
 import roadrunner
 
-from benchmarks.scenarios import SCENARIOS
+from benchmarks.scenarios import SCENARIOS_WITH_A_RESPONSE
 from benchmarks.timing import one_core, quickest_in_turn
 from doselim import Scenario
 from doselim.engine.workers import Effort, Workers
 from doselim.handover.files.sbml import SbmlModel
-from doselim.model.closed_forms import Floats
-from doselim.model.flows import FLOWS, STATE
+from doselim.model.derived.algebra import names, substituted
+from doselim.model.derived.structure import INFECTED, Model, infects
+from doselim.model.document import with_values
+from doselim.model.flows import DOSE_RATES
 from doselim.model.problem import BOTTOMLESS, Problem, problem_of
+from doselim.model.rates import Floats
 from doselim.results.ensemble import simulate_ensemble
 
 OUR_RUNS, PEER_RUNS = 2048, 48
@@ -36,58 +40,106 @@ Runner = Callable[[int], Floats]
 
 class Reaction(NamedTuple):
     name: str
-    constant: float
+    formula: str
+    constant: float | None
+    """None unless the rate is this times its factors."""
     factors: list[str]
-    """The species that the rate is proportional to."""
-    gate: str
-    """A further factor that depends on a stock, or nothing."""
     takes: list[str]
     gives: list[str]
 
     @property
-    def formula(self) -> str:
-        constant = np.format_float_positional(self.constant, trim="0")
-        return " * ".join(filter(None, [constant, *self.factors, self.gate]))
-
-    @property
     def as_mass_action(self) -> tuple[list[str], list[str]] | None:
-        if self.gate:
+        if self.constant is None:
             return None
         return self.factors, self.gives + [x for x in self.factors if x not in self.takes]
 
 
 def _start(problem: Problem) -> dict[str, int]:
-    amounts = zip(STATE, problem.start, strict=True)
-    return {x: math.floor(amount + 0.5) for x, amount in amounts if amount < BOTTOMLESS} | {
-        "cases": 0
-    }
+    amounts = {x: problem.at_start(x) for x in _chain(problem).variables}
+    whole = {x: math.floor(amount + 0.5) for x, amount in amounts.items() if amount < BOTTOMLESS}
+    return whole | {"cases": 0}
+
+
+def _chain(problem: Problem) -> Model:
+    return problem.model.given(alpha="0", sliver="-inf").expanded()
+
+
+def _without_days(scenario: Scenario) -> Scenario:
+    if not scenario.measures:
+        return scenario
+    firsts = "start.day", "vaccine.campaign.start_day", "measures.0.start_day"
+    return with_values(scenario, dict.fromkeys(firsts, 0) | {"measures.0.end_day": 1e6})
+
+
+def _decimal(number: float) -> str:
+    return np.format_float_positional(number, trim="0")
+
+
+def _symbols(problem: Problem) -> dict[str, str]:
+    """A number, or a formula in the species, for all else that a rate can hold."""
+    model, start = problem.dynamics, _start(problem)
+    rates = model.rates._replace(m=math.prod(x[2] for x in problem.timetable.measures))
+    known = {name: _decimal(value) for name, value in rates._asdict().items()}
+    known["working"] = f"min(1, {round(rates.Q_most)}.0 - Q)"
+    for name, (stock, rising) in DOSE_RATES.items():
+        curve, supply = getattr(model, name), model.a_V if stock == "D_V" else model.a_T
+        if stock not in start:
+            known |= {name: _decimal(curve.max), stock: "0"}
+        elif not start[stock] + supply.max:
+            known |= {name: "0", stock: "0"}
+        elif rising:
+            # The cheapest sharp switch that all three can read.
+            known[name] = f"{_decimal(curve.max)} * ({stock} / ({stock} + 0.000000000001))"
+        else:
+            slowing = f"exp({curve.steepness} * ({stock} - {curve.half_stock}))"
+            known[name] = f"{_decimal(curve.max)} / (1 + {slowing})"
+        known[name] = known[name] if curve.max else "0"
+    return known | ({"V": "0"} if known["v"] == known["p"] == known["c"] == "0" else {})
+
+
+class _Portable(ast.NodeTransformer):
+    """Works out what is constant, and writes numbers as every peer can read them."""
+
+    def visit(self, node: ast.AST) -> Any:
+        if isinstance(node, ast.BinOp) and not names(ast.unparse(node)):
+            return ast.Name(_decimal(eval(ast.unparse(node))))
+        node = self.generic_visit(node)
+        match node:
+            case ast.Constant(float(number)):
+                return ast.Name(_decimal(number))
+        return node
+
+
+def _without_min(formula: str, size: str) -> str:
+    """For the peers that lack that function. `size` is how they write an absolute value."""
+
+    class Rewriter(ast.NodeTransformer):
+        def visit_Call(self, node: ast.Call) -> ast.AST:
+            if ast.unparse(node.func) != "min":
+                return node
+            a, b = (ast.unparse(self.visit(x)) for x in node.args)
+            return ast.Name(f"(({a} + ({b}) - {size.format(f'({a} - ({b}))')}) / 2)")
+
+    return ast.unparse(_Portable().visit(Rewriter().visit(ast.parse(formula, mode="eval"))))
 
 
 def _reactions(problem: Problem) -> Iterator[Reaction]:
-    model, start = problem.dynamics, _start(problem)
-    values, gates = model.rates._asdict() | dict.fromkeys(STATE, 1.0), {}
-    for given, stock, supply in ((("p", "v"), "D_V", "a_V"), (("g",), "D_T", "a_T")):
-        a = getattr(model, supply)
-        values[supply] = a.max
-        gates[supply] = f"(1 / (1 + exp({a.steepness} * ({stock} - {a.half_stock}))))"
-        values[stock] = float(start.get(stock, 0) > 0 or a.max > 0)
-        for name in given:
-            values[name] = getattr(model, name).max * (values[stock] or stock not in start)
-            # The cheapest sharp switch that all three can read.
-            gates[name] = f"({stock} / ({stock} + 0.000000000001))" if values[stock] else ""
-    values["V"] = float(values["v"] > 0)
-    for flow in FLOWS:
-        names = tuple(x.id for x in ast.walk(ast.parse(flow.rate)) if isinstance(x, ast.Name))
-        constant, gate = (
-            eval(flow.rate, {}, values),
-            next((gates[x] for x in names if x in gates), ""),
-        )
-        if flow.name == "birth" and gate:
-            constant, gate = model.rates.b, f"(1 - {values['p']} * {gate})"
-        if constant:
-            factors = [x for x in names if x in STATE]
+    start, known = _start(problem), _symbols(problem)
+    for flow in _chain(problem).flows:
+        # An infection by each kind of spreader is a reaction of its own, and so is mass action.
+        spreaders = [x for x in INFECTED if x in names(flow.rate)] if infects(flow) else [""]
+        for spreader in spreaders:
+            others = {x: "0" for x in spreaders if x != spreader}
+            rate = substituted(flow.rate, known | others)
+            if rate in ("0", "0.0"):
+                continue
             takes, gives = ([x for x in side if x in start] for side in (flow.takes, flow.gives))
-            yield Reaction(flow.name, constant, factors, gate, takes, gives)
+            factors = [x for x in names(rate) if x in start]
+            constant = substituted(rate, dict.fromkeys(factors, "1"))
+            simple = "min" not in rate and "/" not in rate
+            formula = ast.unparse(_Portable().visit(ast.parse(rate, mode="eval")))
+            name = f"{flow.name} {spreader}".strip()
+            yield Reaction(name, formula, eval(constant) if simple else None, factors, takes, gives)
 
 
 def with_rebop(problem: Problem) -> Runner:
@@ -96,7 +148,9 @@ def with_rebop(problem: Problem) -> Runner:
         if sides := reaction.as_mass_action:
             system.add_reaction(reaction.constant, *sides)
         else:
-            system.add_reaction(reaction.formula, reaction.takes, reaction.gives)
+            system.add_reaction(
+                _without_min(reaction.formula, "({0} * {0}) ^ 0.5"), reaction.takes, reaction.gives
+            )
     start = {x: amount for x, amount in start.items() if amount or x == "cases"}
 
     def run(seed: int) -> float:
@@ -112,7 +166,9 @@ def with_gillespy2(problem: Problem) -> Runner:
     for i, reaction in enumerate(_reactions(problem)):
         sides = (dict.fromkeys(side, 1) for side in (reaction.takes, reaction.gives))
         model.add_reaction(
-            gillespy2.Reaction(f"r{i}", *sides, propensity_function=reaction.formula)
+            gillespy2.Reaction(
+                f"r{i}", *sides, propensity_function=_without_min(reaction.formula, "abs{0}")
+            )
         )
     model.timespan(np.array([0, problem.horizon]))
     # It builds with the scons beside this Python.
@@ -165,13 +221,13 @@ def main() -> None:
     print(
         "| exact runs a second | doselim | rebop | GillesPy2 | libRoadRunner | over the fastest |"
     )
-    for name, scenario in SCENARIOS.items():
+    for name, scenario in SCENARIOS_WITH_A_RESPONSE.items():
         if name == "unlimited":
             # Our runs stop at extinction and the peers' do not, so all stop before it.
             scenario, name = scenario.put("horizon_days", 60.0), "unlimited, 60 days"
         if name != "reactive":
             with one_core():
-                print("|", " | ".join([name, *_compare(scenario)]), "|", flush=True)
+                print("|", " | ".join([name, *_compare(_without_days(scenario))]), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -12,14 +12,15 @@ import numpy as np
 import roadrunner
 from scipy.integrate import solve_ivp
 
-from benchmarks.scenarios import SCENARIOS
+from benchmarks.scenarios import SCENARIOS_WITH_A_RESPONSE
 from benchmarks.timing import one_core, quickest_in_turn
 from doselim import Scenario
 from doselim.engine.equations.trajectories import solve
 from doselim.engine.workers import Effort, Workers
 from doselim.handover.files.sbml import to_sbml
-from doselim.model.closed_forms import Floats
+from doselim.model.derived.structure import Features
 from doselim.model.problem import problem_of
+from doselim.model.rates import Floats
 from doselim.results.grid import Grid
 from doselim.results.outcomes import Solved
 from doselim.results.sweeps import sweep
@@ -52,7 +53,8 @@ def with_roadrunner(scenario: Scenario) -> Iterator[Iterator[Solver]]:
             # Only a model with events has parameters that a run changes.
             runner.resetAll() if runner.model.getNumEvents() else runner.reset()
             runner.model["omega_r"] = omega_r
-            runner.model.setFloatingSpeciesAmounts(people, start)
+            if scenario.start.kind == "endemic":
+                runner.model.setFloatingSpeciesAmounts(people, start)
             cases.append(runner.simulate(0, cell.horizon_days, 2)[-1, 0])
         return np.array(cases)
 
@@ -64,13 +66,13 @@ def with_scipy(scenario: Scenario) -> Iterator[Iterator[Solver]]:
     def run(tolerance: float, cells: list[Scenario]) -> Floats:
         cases = []
         for cell in cells:
-            start = [x if x < 1e20 else 0 for x in problem_of(cell).start] + [0]
+            start = [x if x < 1e20 else 0 for x in problem_of(cell).start[:8]] + [0]
             options = {"rtol": tolerance, "atol": tolerance * 1e-3}
             path = solve_ivp(independent.equations(cell), (0, 365), start, "LSODA", **options)
             cases.append(path.y[-1, -1])
         return np.array(cases)
 
-    if scenario.treatment.supply.kind != "reactive":
+    if scenario.treatment.supply.kind != "reactive" and problem_of(scenario).features == Features():
         yield (partial(run, tolerance) for tolerance in TOLERANCES)
 
 
@@ -111,7 +113,7 @@ def _compare(scenario: Scenario) -> list[str]:
 def main() -> None:
     roadrunner.Logger.setLevel(roadrunner.Logger.LOG_FATAL)
     print("| solutions a second | error | doselim | libRoadRunner | SciPy | over the fastest |")
-    for name, scenario in SCENARIOS.items():
+    for name, scenario in SCENARIOS_WITH_A_RESPONSE.items():
         with one_core():
             print("|", " | ".join([name, *_compare(scenario)]), "|", flush=True)
 
