@@ -174,10 +174,10 @@ def stocks(simulation: Simulation) -> Chart:
         **{product: count(simulation.outcomes[f"{product}.used"]) for product in PRODUCTS}
     )
     totals = [f"{product}_{x}" for product in PRODUCTS for x in ("delivered", "used", "expired")]
-    if "vaccine_wasted" in simulation.series:
-        wasted = count(simulation.outcomes["vaccine.wasted"])
-        caption += " " + _("Wasted: {count}.").format(count=wasted)
-        totals.append("vaccine_wasted")
+    totals += ["vaccine_wasted"] * ("vaccine_wasted" in simulation.series)
+    if "vaccine_wasted" in simulation.series or simulation.problem.features.campaign:
+        lost = {x: count(simulation.outcomes[f"vaccine.{x}"]) for x in ("wasted", "expired")}
+        caption += " " + _("Vaccine lost: {wasted} wasted, {expired} expired.").format(**lost)
     return _chart(simulation, traces, layout, caption, [*STOCKS.values(), *totals])
 
 

@@ -49,6 +49,5 @@ def removed(scenario: Scenario, path: str) -> Scenario:
     if path.startswith(f"{MEASURES}."):
         kept = (x for i, x in enumerate(scenario.measures) if path != f"{MEASURES}.{i}")
         return scenario.put(MEASURES, tuple(kept))
-    if path == CAMPAIGN and has(scenario, path) and not any(map(scenario.get, _ROUTINE)):
-        scenario = with_values(scenario, {x: _PAPER.get(x) for x in _ROUTINE})
+    # Routine vaccination stays off, or having no campaign would look better than having one.
     return scenario.put(path, _PAPER.get(path))

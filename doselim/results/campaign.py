@@ -38,12 +38,17 @@ def campaign_run(simulation: Simulation) -> CampaignRun | None:
 
 
 def effective_numbers(simulation: Simulation, run: CampaignRun) -> tuple[float, float]:
-    """Just before the campaign, and at its end were all whom it will protect protected by then."""
+    """Just before the campaign, and at its end were all whom it will protect protected by then.
+
+    Measures are left out, since they end and the campaign is not to have their credit.
+    """
+
+    def at(sample: int) -> float:
+        people = {x: simulation.series[x][sample] for x in PEOPLE if x in simulation.series}
+        people["V"] += people.pop("P", 0.0)
+        rates = Rates(*simulation.rates[sample])._replace(m=1.0)
+        return float(reproduction_number(state_with(**people), rates))
+
     days = simulation.days
     before = int(np.searchsorted(days, run.first_day, side="right")) - 1
-    after = min(int(np.searchsorted(days, run.last_day)), len(days) - 1)
-    people = {x: simulation.series[x][after] for x in PEOPLE if x in simulation.series}
-    people["V"] += people.pop("P", 0.0)
-    rates = Rates(*simulation.rates[after])
-    first = float(simulation.series["effective_r"][before])
-    return first, float(reproduction_number(state_with(**people), rates))
+    return at(before), at(min(int(np.searchsorted(days, run.last_day)), len(days) - 1))

@@ -1,11 +1,13 @@
 """What doses avert, and how much of that lasts."""
 
-import math
+import numpy as np
 
+from doselim.engine.equations.integrator import FADED
 from doselim.formatting import percent
 from doselim.i18n import N_, _
+from doselim.model.derived.structure import INFECTED
 from doselim.results.simulation import Simulation
-from doselim.sentences.wording import period
+from doselim.sentences.wording import period, sentences
 
 _SHARE_OF = {
     "case_reduction": N_("{share} of cases"),
@@ -28,35 +30,41 @@ def share_within(outcome: str, share: str, horizon: float) -> str:
     )
 
 
-def _delayed(simulation: Simulation) -> tuple[bool, dict[str, str]] | None:
-    """Whether most of the benefit is delay, and both shares. None unless some clearly is."""
+def _clearly_lower(simulation: Simulation) -> bool:
     now, later = (simulation.outcomes[x] for x in ("case_reduction", "later_case_reduction"))
-    if math.isnan(later) or not now > 0 or now - later < max(_CLEAR_GAP, _CLEAR_SHARE * now):
-        return None
-    shares = {"now": percent(now), "later": percent(max(later, 0))}
-    return later < now / 2, shares | {"period": period(simulation.scenario.horizon_days)}
+    return bool(now > 0 and now - later >= max(_CLEAR_GAP, _CLEAR_SHARE * now))
+
+
+def _fades_by_itself(simulation: Simulation) -> bool:
+    """Then the look-ahead is the shorter count, and a lower share is not a delay."""
+    infected = np.sum([simulation.baseline.get(x, 0 * simulation.days) for x in INFECTED], axis=0)
+    return bool(((infected[:-1] >= FADED) & (infected[1:] < FADED)).any())
 
 
 def delay(simulation: Simulation) -> str:
     """To follow a sentence that gives the share of cases averted within the period."""
-    if not (found := _delayed(simulation)):
+    if not _clearly_lower(simulation):
         return ""
-    if simulation.outcomes["later_case_reduction"] <= 0:
-        return _("They only delay cases: two years on, none is averted.")
-    if found[0]:
-        return _("They mostly delay cases: two years on, it is {later}.").format(**found[1])
-    return _("They partly delay cases: two years on, it is {later}.").format(**found[1])
+    now, later = (simulation.outcomes[x] for x in ("case_reduction", "later_case_reduction"))
+    if _fades_by_itself(simulation):
+        sentence = _(
+            "But even with no doses, less than one infected person is left at one point: "
+            "until then, it is {later}."
+        )
+    elif later < now / 2:
+        sentence = _("They mostly delay cases: two years on, it is {later}.")
+    else:
+        sentence = _("They partly delay cases: two years on, it is {later}.")
+    return sentence.format(later=percent(later))
 
 
 def delay_in_full(simulation: Simulation) -> str:
-    if not (found := _delayed(simulation)):
+    if not (rest := delay(simulation)):
         return ""
-    if found[0]:
-        sentence = _(
-            "The doses mostly delay cases: they avert {now} in {period}, but {later} two years on."
-        )
-    else:
-        sentence = _(
-            "The doses partly delay cases: they avert {now} in {period}, but {later} two years on."
-        )
-    return sentence.format(**found[1])
+    share, span = (
+        percent(simulation.outcomes["case_reduction"]),
+        period(simulation.scenario.horizon_days),
+    )
+    return sentences(
+        _("These doses avert {share} of cases in {period}.").format(share=share, period=span), rest
+    )

@@ -53,8 +53,15 @@ def reproduction(simulation: Simulation) -> KeyFigure:
     )
     if run := campaign_run(simulation):
         before, after = map(reproduction_number, effective_numbers(simulation, run))
-        detail = _("before and after the campaign; under 1 the disease recedes")
-        return KeyFigure(_("Infections per case"), f"{before} → {after}", detail)
+        detail = _("before and after the campaign; recoveries lower it too")
+        if run.ending == "period":
+            detail = _("before the campaign and at the period's end; recoveries lower it too")
+        label = (
+            _("Infections per case, without measures")
+            if simulation.scenario.measures
+            else _("Infections per case")
+        )
+        return KeyFigure(label, f"{before} → {after}", detail)
     detail = _("if doses were unlimited; {value} in the long run on this supply").format(
         value=long_run
     )

@@ -11,6 +11,7 @@ from doselim.model.flows import STOCKS
 from doselim.model.supply import Stocked
 from doselim.results.campaign import campaign_run
 from doselim.results.simulation import Simulation
+from doselim.sentences.supply_story import is_given
 from doselim.sentences.wording import day_name, plural_count
 
 _ENDINGS = {
@@ -32,13 +33,19 @@ def campaign_story(simulation: Simulation) -> str:
 
 def campaign_notes(simulation: Simulation) -> list[str]:
     if not simulation.problem.features.campaign:
+        if not is_given(simulation, "vaccine") and simulation.scenario.vaccine.supply.planned_doses(
+            simulation.days[-1]
+        ):
+            return [_("To give the vaccine, add a campaign, or set a rate under “Dose functions”.")]
         return []
     scenario, notes = simulation.scenario, []
     first_day = scenario.vaccine.campaign.start_day
     early = float(np.interp(first_day, simulation.days, simulation.series["vaccine_used"]))
     if first_day >= scenario.horizon_days:
         notes.append(_("The campaign starts after the period ends."))
-    elif not campaign_run(simulation) and scenario.vaccine.campaign.coverage:
+    elif not scenario.vaccine.campaign.coverage:
+        notes.append(_("The campaign reaches nobody, as its coverage goal is 0%."))
+    elif not campaign_run(simulation):
         notes.append(_("The campaign reaches nobody, as it has no doses."))
     if early >= 1 and isinstance(scenario.vaccine.supply, Stocked):
         sentence = _("Doses that go to routine vaccination before the campaign starts: {count}.")
@@ -52,8 +59,8 @@ def beds_story(simulation: Simulation) -> str:
     if not days > 0:
         return ""
     return ngettext(
-        "Hospitals have too few beds for {count} day.",
-        "Hospitals have too few beds for {count} days.",
+        "There are more patients than beds on {count} day.",
+        "There are more patients than beds on {count} days.",
         plural_count(days),
     ).format(count=count(days))
 

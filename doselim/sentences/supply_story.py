@@ -37,6 +37,9 @@ def supply_story(simulation: Simulation, product: str) -> SupplyStory:
     if not supply.initial + simulation.outcomes[f"{product}.delivered"]:
         return story(_("none arrives"), _("{product} never arrives."))
 
+    if not is_given(simulation, product):
+        return story(_("not given"), _("{product} is in stock, but none is given."))
+
     stock, deliveries = simulation.series[STOCKS[product]], simulation.deliveries[product]
     # Less than one person's course is no stock at all.
     least = simulation.problem.course if product == "vaccine" else 1
@@ -68,3 +71,14 @@ def supply_story(simulation: Simulation, product: str) -> SupplyStory:
         sentence = _("{product} arrives on {day} and does not run out.")
         return story(_("lasts"), sentence, day=on(arrivals[0]))
     return story(_("lasts"), _("{product} does not run out."))
+
+
+def is_given(simulation: Simulation, product: str) -> bool:
+    """Whether any would be, if there were doses and people who need them."""
+    model = simulation.problem.dynamics
+    if product == "treatment":
+        return bool(model.g.max)
+    reaching = (
+        model.rates.Q_most and simulation.problem.timetable.campaign_day < simulation.days[-1]
+    )
+    return bool(model.p.max or model.v.max or reaching)

@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 
 from doselim.charts.palette import COLOURS, FONT
 from doselim.i18n import N_, _, available_languages, language
+from doselim.model.additions import CAMPAIGN
 from doselim.model.document import LARGEST_FILE_BYTES
 from doselim.model.products import PRODUCTS
 from doselim.sentences.wording import CREDIT
@@ -111,13 +112,11 @@ def _header(site: Site, hosts: list[str]) -> Component:
 def _presentable(site: Site, results: Component, notices: Component) -> Component:
     stage = html.Div([notices, *site.stage()], className="stage-show")
     amounts = "total", "max_per_day", "initial"
+    vaccine, treatment = ([f"{product}.supply.{x}" for x in amounts] for product in PRODUCTS)
     return Presentable(
         [controls.panel(), results, stage, _share()],
-        # Until the presenter chooses, each product has the first of these that its supply has.
-        usual=[
-            *([f"{product}.supply.{x}" for x in amounts] for product in PRODUCTS),
-            *([f"vaccine.campaign.{x}"] for x in ("start_day", "people_per_day")),
-        ],
+        # Until the presenter chooses, each slider is the first of its list that the scenario has.
+        usual=[vaccine, [f"{CAMPAIGN}.start_day", *treatment], [f"{CAMPAIGN}.people_per_day"]],
         words={
             "choose": _("Choose sliders"),
             "done": _("Done"),

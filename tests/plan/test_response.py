@@ -1,5 +1,7 @@
 """Plan's answers about a real response: other goals, bottlenecks, caveats and waiting."""
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -72,6 +74,8 @@ def test_a_budget_with_money_to_spare_says_that_many_splits_are_as_good():
     [
         ({"vaccine.supply.initial": 1e5}, "doses"),
         ({"vaccine.campaign.people_per_day": 1500, "vaccine.campaign.start_day": 0}, "teams"),
+        ({"vaccine.supply.initial": 0}, "doses"),
+        ({"vaccine.campaign.start_day": 500}, "start"),
         ({"vaccine.campaign.coverage": 0.2}, "coverage"),
         ({"vaccine.campaign.start_day": 130, "vaccine.campaign.coverage": 1}, "start"),
         ({"vaccine.campaign.start_day": 0, "vaccine.campaign.coverage": 1}, ""),
@@ -107,7 +111,10 @@ def test_waiting_says_when_there_is_nothing_to_lose_or_no_campaign():
 @pytest.mark.parametrize("question", sorted(TOPICS.keys() - {"delay"}))
 def test_an_answer_that_only_delays_says_so_with_both_figures(question):
     chosen = {"target": 0.6, "budget": 3000}
-    assert "mostly delay cases: they avert" in said(OPENING, question=question, **chosen)
+    assert re.search(
+        r"avert \d+% of cases in a year. They mostly delay cases: two years on, it is \d+%",
+        said(OPENING, question=question, **chosen),
+    )
 
 
 def test_an_answer_names_an_instant_cure_and_a_start_on_day_0():

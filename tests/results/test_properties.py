@@ -1,7 +1,7 @@
 import json
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -97,8 +97,18 @@ def scenarios(draw, supplies=supplies):
     )
 
 
+ONE_IN_CARE = stock(1) | {
+    "shelf_life_days": None,
+    "rate": {"steepness": 1},
+    "effect": {"kind": "care"},
+}
+
+
 @settings(max_examples=500)
 @given(scenarios())
+@example(
+    load_scenario({"population": {"size": 1e8}, "treatment": ONE_IN_CARE, "horizon_days": 200})
+)
 def test_people_and_doses_balance_and_nothing_goes_negative(scenario):
     run = simulate(scenario)
     series, summary = run.series, run.summary()

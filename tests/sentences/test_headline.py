@@ -6,6 +6,7 @@ from hypothesis import given
 from doselim import simulate
 from doselim.charts import time_series
 from doselim.formatting import count, percent
+from doselim.model.document import with_values
 from doselim.sentences import headline, key_figures
 from tests.results.test_properties import scenarios
 from tests.support import (
@@ -39,9 +40,14 @@ def story(told):
         ),
         (response("campaign before the outbreak"), "reaches its goal of 30% of people on day 11."),
         (CITY, "avert 91% of deaths and 89% of cases. The campaign has reached 59% of people when"),
-        (CITY.put("hospital.beds", 100.0), "Hospitals have too few beds for"),
+        (CITY.put("hospital.beds", 100.0), "more patients than beds on 31 days"),
         (CITY.put("start.day", 400.0), "The disease arrives only after the period"),
         (CITY.put("vaccine.routine.max", 0.001), "routine vaccination before the campaign starts"),
+        (CITY.put("vaccine.campaign.coverage", 0.0), "Vaccine is in stock, but none is given."),
+        (
+            with_values(CITY, {"measures": [{"start_day": 30, "end_day": 90, "reduction": 1}]}),
+            "But even with no doses, less than one infected person is left",
+        ),
         (response("care alone"), "avert 24% of deaths in a year, and hardly change the cases."),
         (response("care alone"), "The campaign reaches nobody, as it has no doses."),
         (OPENING, "cut the population of 100,000 to 45,317"),

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from doselim import InputError, load_scenario
-from doselim.model.document import to_short_document, with_values
+from doselim.model.document import with_values
 from doselim.model.link import from_link, to_link
 from tests.browser.tab import current
 from tests.client import Client
@@ -119,7 +119,9 @@ def test_a_response_is_added_shown_and_removed(tab):
 
     for name in ("Campaign", "Measure 1", "Hospital"):
         tab.press(f"Remove: {name}")
-    assert to_short_document(current(tab).put("start_date", None)) == to_short_document(OPENING)
+    no_routine = {"vaccine.newborns.max": 0, "vaccine.routine.max": 0, "start_date": "2027-01-04"}
+    assert current(tab) == with_values(OPENING, no_routine)
+    expect(tab.slot("headline")).to_contain_text("Vaccine is in stock, but none is given.")
     expect(page.locator('[data-slot="hospital"]')).to_be_hidden()
 
 

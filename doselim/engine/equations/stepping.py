@@ -55,7 +55,7 @@ def _fastest_rate(slopes: Floats) -> float:
 @inlined
 def _relative_error(w: Workspace, tolerance: float) -> float:
     """The worst error as a multiple of what is allowed. Going negative is an error too."""
-    small_infection = 1e-3 * infection(w) + 1e-300
+    small_infection = min(1e-3 * infection(w) + 1e-300, _SMALL_AMOUNT)
     for i in range(SIZE):
         start, end, error = w.y[i], w.end[i], abs(w.error[i])
         small = small_infection if w.carries[i] else _SMALL_AMOUNT

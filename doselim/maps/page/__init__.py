@@ -24,7 +24,7 @@ from doselim.model.errors import InputError
 from doselim.model.link import to_link
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, linear
-from doselim.results.axes import axes_of
+from doselim.results.axes import axes_of, position
 from doselim.results.grid import PRECISION, Grid, family_of
 from doselim.results.ranges import Range
 from doselim.results.simulation import simulate
@@ -79,7 +79,10 @@ def _ask(form: Form, visit: Visit) -> Question:
     if not figure.panels:
         return Question(key, figure, (), (), {}, None, None)
 
-    options, ranges = axis_options(scenario), []
+    options, ranges, presets = axis_options(scenario), [], figure.ranges
+    if figure is _OWN:
+        # The paper's ranges are for a few thousand doses, and a campaign has far more.
+        presets = tuple(x for x in presets if position(scenario)[x.axis] <= x.high)
     for name, label in (("x", _("Across")), ("y", _("Up"))):
         form.group, usual = f"maps-{name}", figure.ranges[name == "y" :][:1]
         listed = (
@@ -89,7 +92,7 @@ def _ask(form: Form, visit: Visit) -> Question:
         )
         axis = form.choice(name, label, listed, usual[0].axis if usual else NO_AXIS)
         if axis != NO_AXIS:
-            ranges.append(ask_range(form, name, label, scenario, axis, figure.ranges))
+            ranges.append(ask_range(form, name, label, scenario, axis, presets))
 
     form.group, panels = "maps-outcome", figure.panels
     if len(panels) == 1:

@@ -12,7 +12,7 @@ from doselim.plan.compute.aims import reduction_of
 
 NO_GAIN = 0.005
 """Of the cases or deaths with no doses."""
-SOONER_DAYS = 14
+_SOONER_DAYS = 14
 
 _SPEEDS = (
     f"{CAMPAIGN}.people_per_day",
@@ -32,16 +32,21 @@ class Bottleneck(NamedTuple):
     doses_help: bool
 
 
+def sooner_start(scenario: Scenario) -> float:
+    """A campaign that starts after the period has to come further forward to count at all."""
+    start = scenario.vaccine.campaign.start_day
+    return max(start - _SOONER_DAYS, 0.0) if start < scenario.horizon_days else 0.0
+
+
 def _eased(scenario: Scenario) -> Iterator[tuple[str, Scenario]]:
     faster = scenario
     for path in _SPEEDS:
         if speed := scenario.get(path):
             faster = faster.put(path, min(2 * speed, scenario.setting(path).valid[1]))
     yield "teams", faster
-    if (campaign := scenario.vaccine.campaign).people_per_day:
+    if scenario.vaccine.campaign.people_per_day:
         yield "coverage", scenario.put(f"{CAMPAIGN}.coverage", 1.0)
-        sooner = max(campaign.start_day - SOONER_DAYS, 0.0)
-        yield "start", scenario.put(f"{CAMPAIGN}.start_day", sooner)
+        yield "start", scenario.put(f"{CAMPAIGN}.start_day", sooner_start(scenario))
 
 
 def bottleneck(scenario: Scenario, outcome: str, products: tuple[str, ...] = ()) -> Bottleneck:
@@ -53,7 +58,8 @@ def bottleneck(scenario: Scenario, outcome: str, products: tuple[str, ...] = ())
     ample = scenario
     for product in PRODUCTS:
         stocked = scenario.get(f"{product}.supply").planned_doses(scenario.horizon_days)
-        if product in products or (stocked and not products):
+        awaited = product == "vaccine" and scenario.vaccine.campaign.people_per_day
+        if product in products or ((stocked or awaited) and not products):
             ample = ample.put(f"{product}.supply", Unlimited())
     now, with_doses = averted(scenario), averted(ample)
     gains = {"doses": (with_doses - now, with_doses)}

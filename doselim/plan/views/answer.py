@@ -28,8 +28,9 @@ class Basis(NamedTuple):
 
     scenario: Scenario
     outcome: str
-    products: tuple[str, ...] = ()
-    """Those whose amounts were in question, if not all that the scenario has."""
+    products: tuple[str, ...] | None = ()
+    """Those whose amounts were in question, if not all that the scenario has. None if the answer
+    is itself about what holds the response back."""
 
 
 @dataclass(frozen=True)

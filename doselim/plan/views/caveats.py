@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from doselim.formatting import count, percent
 from doselim.i18n import N_, _
-from doselim.plan.compute.bottlenecks import SOONER_DAYS, bottleneck
+from doselim.plan.compute.bottlenecks import bottleneck, sooner_start
 from doselim.plan.views.answer import Answer
 from doselim.results.simulation import simulate
 from doselim.sentences.benefit import delay_in_full, share_of
@@ -34,13 +34,13 @@ def with_caveats(answer: Answer) -> Answer:
         return answer
     scenario, outcome, products = answer.basis
     run, limit = simulate(scenario), ""
-    if not math.isnan(run.outcomes[outcome]):
+    if products is not None and not math.isnan(run.outcomes[outcome]):
         found = bottleneck(scenario, outcome, products)
         limit = _(_LIMITS[found.name]).format(
             benefit=share_of(outcome, percent(found.eased)),
-            days=count(min(SOONER_DAYS, scenario.vaccine.campaign.start_day)),
+            days=count(scenario.vaccine.campaign.start_day - sooner_start(scenario)),
         )
         if found.name and not found.doses_help:
-            limit = sentences(_("More doses alone would change nothing."), limit)
+            limit = sentences(_("More doses alone would change almost nothing."), limit)
     warning = sentences(delay_in_full(run), answer.warning)
     return replace(answer, warning=warning, limit=limit, ideals=ideals(run))

@@ -108,9 +108,13 @@ def _delay_cost(comparison: DeliveryComparison) -> str:
         return _("New cases never reach the level for an order, so none is placed.")
     cases = _added(comparison)[0, 1]
     if cases >= 0.5:
-        sentence = _("If orders take a week to arrive, cases rise by {count}.")
+        sentence = _(
+            "When ordering as cases rise, a week's wait for each order adds {count} cases."
+        )
     elif cases <= -0.5:
-        sentence = _("If orders take a week to arrive, cases in the period fall by {count}.")
+        sentence = _(
+            "When ordering as cases rise, a week's wait means {count} fewer in the period."
+        )
     else:
         sentence = _("A week's delay to each order makes almost no difference to the cases.")
     return sentence.format(count=count(abs(cases)))

@@ -74,7 +74,7 @@ def waiting_answer(waiting: Waiting, aim: str) -> Answer:
     cases, deaths = (float(_weekly(waiting, what)[1]) for what in TOLLS)
     best = waiting.best_day(aim)
     words |= {"start": on(start), "half": on(half), "best": on(best)}
-    words |= {"cases": count(abs(cases)), "deaths": count(abs(deaths))}
+    words |= {"cases": count(abs(cases)), "deaths": count(round(abs(deaths), 1))}
     words["most"] = count(waiting.toll(aim)[-1] - waiting.toll(aim).min())
     if start >= scenario.horizon_days:
         finding = _("The campaign starts too late to avert anything in {period}.")
@@ -97,7 +97,7 @@ def waiting_answer(waiting: Waiting, aim: str) -> Answer:
     offers = [Offer(_("Start on {best}").format(**words), scenario.put(START, best))] * (
         best != start
     )
-    figures = _figures(waiting, on(half))
+    figures, basis = _figures(waiting, on(half)), basis._replace(products=None)
     return Answer(
         finding.format(**words), detail.format(**words), "", offers, figures, charts, basis=basis
     )
@@ -112,8 +112,8 @@ def _figures(waiting: Waiting, half: str) -> list[KeyFigure]:
         (_("Four weeks later"), slice(1, 5), 1),
     ):
         if len(cases[weeks]):
-            value = _("{count} cases").format(count=signed(way * cases[weeks].sum()))
-            detail = _("{count} deaths").format(count=signed(way * deaths[weeks].sum()))
+            value = _("{count} cases").format(count=signed(round(way * cases[weeks].sum(), 1)))
+            detail = _("{count} deaths").format(count=signed(round(way * deaths[weeks].sum(), 1)))
             figures.append(KeyFigure(label, value, detail))
     return [
         *figures,
@@ -176,8 +176,10 @@ def _weeks_chart(waiting: Waiting, aim: str) -> Chart:
         "yaxis": axis(name, lowest, round_up(max(shown.max(), 1, -lowest / 10))),
         "hovermode": "closest",
     }
-    caption = _("Of these weeks, number {week} costs most: {count}.").format(
-        week=count(weeks[shown.argmax()]), count=signed(shown.max())
+    caption = _("Of these weeks, number {week} costs most: {count} {what}.").format(
+        week=count(weeks[shown.argmax()]),
+        count=count(round(shown.max(), 1)),
+        what=_(COUNTED[aim]).lower(),
     )
     title, columns = _("What each further week costs"), {"week": weeks, **added}
     return Chart([bars], layout, caption, lambda: columns, title, headings=_HEADINGS)
