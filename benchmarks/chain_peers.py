@@ -146,7 +146,7 @@ def with_rebop(problem: Problem) -> Runner:
     system, start = rebop.Gillespie(), _start(problem)
     for reaction in _reactions(problem):
         if sides := reaction.as_mass_action:
-            system.add_reaction(reaction.constant, *sides)
+            system.add_reaction(reaction.constant or 0.0, *sides)
         else:
             system.add_reaction(
                 _without_min(reaction.formula, "({0} * {0}) ^ 0.5"), reaction.takes, reaction.gives

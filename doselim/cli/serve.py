@@ -48,7 +48,7 @@ def serve(
     listener = server.listen(host, port)
     address = server.address(listener) + f"{prefix}/"[1:]
     with workers_at(scheduler) as workers:
-        warm_up()
+        warm_up(promptly=True)
         jobs = Jobs(ResultCache(), workers)
         app = create_app(jobs, prefix, open_to_all=server.is_open_to_all(listener))
         try:

@@ -37,8 +37,8 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
 }
 
-compile_listeners: list[Callable[[], None]] = []
-"""Called before a kernel is compiled, so that a front end can explain the wait."""
+compile_listeners: list[Callable[[], object]] = []
+"""Called before a kernel is compiled: to explain the wait, or to have another process do it."""
 
 
 def kernel(function: Function) -> Function:
@@ -69,6 +69,13 @@ class _KernelCache(caching.NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
+        if (found := self._load(sig, target_context)) is not None:
+            return found
+        for listener in compile_listeners:
+            listener()
+        return self._load(sig, target_context)
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
         try:
             # Machine code is as trusted as a pickle; the folder is private to the user.
             payload = pickle.loads(unseal(self._path(sig, target_context.codegen()).read_bytes()))
@@ -76,8 +83,6 @@ class _KernelCache(caching.NullCache):
             return result_type._rebuild(target_context, *payload)
         except Exception as error:
             _log.debug("compiling %s: %s", self._name, error)
-        for listener in compile_listeners:
-            listener()
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

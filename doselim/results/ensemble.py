@@ -11,6 +11,7 @@ from doselim.engine.chain.batches import BATCHES
 from doselim.engine.chain.cells import LANES
 from doselim.engine.chain.exact import LOOKS
 from doselim.engine.chain.hybrid import STEP_SHARE
+from doselim.engine.packing import BEYOND_THE_PAPER
 from doselim.engine.workers import Effort
 from doselim.model.flows import STATE
 from doselim.model.rates import Floats
@@ -69,7 +70,8 @@ def wilson_interval(successes: Any, trials: Any) -> tuple[Any, Any]:
 
 
 def expected_events(solved: Solved) -> Floats:
-    """Roughly how many events one run has, if it does not die out."""
+    """Roughly how many events one run has, if it does not die out. With flows beyond the paper's
+    each takes twice as long, and counts as two."""
     rates, horizon, start = (
         solved.problem.dynamics.rates,
         solved.problem.horizon,
@@ -82,7 +84,7 @@ def expected_events(solved: Solved) -> Floats:
     )
     doses = 2 * final("vaccine_used") + final("vaccine_expired") + final("treatment_expired")
     events = 4 * final("infections") + solved.each(2 * rates.b * horizon) + waning + doses + 1
-    return np.nan_to_num(events, nan=np.inf)
+    return np.nan_to_num(events * (1 + solved.packed.constants[:, BEYOND_THE_PAPER]), nan=np.inf)
 
 
 def _years(solved: Solved) -> Floats:

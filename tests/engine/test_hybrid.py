@@ -11,7 +11,7 @@ from doselim.engine.chain import draws
 from doselim.model.start import Outbreak
 from doselim.results.axes import doses_of, with_doses
 from tests import independent
-from tests.support import OPENING, OUTBREAK, command, reference, scenario, stock, supply
+from tests.support import CITY, OPENING, OUTBREAK, command, reference, scenario, stock, supply
 
 
 def assert_agrees(hybrid, exact):
@@ -44,6 +44,13 @@ def test_reactive_shipments_agree_with_the_exact_chain(threshold):
     )
 
 
+def test_a_citys_campaign_agrees_with_the_exact_chain():
+    sooner = CITY.put("horizon_days", 120.0)
+    assert_agrees(
+        *(simulate_ensemble(sooner, 400, method=x).summary() for x in ("hybrid", "exact"))
+    )
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_a_whole_country_follows_the_equations(seed):
     town = load_scenario(independent.random_scenario(seed)).put("horizon_days", 150.0)
@@ -64,6 +71,7 @@ def test_the_method_follows_the_number_of_events_unless_it_is_forced():
     asked = (OPENING, None), (country, None), (country, "exact"), (OPENING, "hybrid")
     methods = [simulate_ensemble(x, 2, method=method).summary()["method"] for x, method in asked]
     assert methods == ["exact", "hybrid", "exact", "hybrid"]
+    assert simulate_ensemble(CITY, 2).summary()["method"] == "hybrid"
     few_runs = country.put("ensemble.runs", 2)
     assert (
         sweep(few_runs, ("disease.r0", [3]), outcome="mean_cases").summary()["method"] == "hybrid"
