@@ -185,7 +185,7 @@ def test_each_way_of_shipping_is_its_own_scenario_and_every_dose_is_counted():
         alone = simulate(scenario(**outbreak, treatment=late)).summary()
         assert row["cases"] == approx(alone["cases"], rel=1e-4)
     extra = found["delays"][1]["cases"] - found["delays"][0]["cases"]
-    assert f"cases rise by {extra:,.0f}." in deliveries_answer(comparison).detail
+    assert f"adds {extra:,.0f} cases." in deliveries_answer(comparison).detail
 
 
 def test_an_order_that_is_never_placed_ships_nothing():
