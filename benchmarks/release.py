@@ -17,7 +17,7 @@ from benchmarks.scenarios import SCENARIOS
 from doselim.model.document import to_short_document
 
 RELEASE = "b033a2c"
-ROUNDS = 9
+ROUNDS = 7
 _ROOT = Path(__file__).parent.parent
 
 # Public calls only. Each round differs a little, so that no result comes from the cache.
