@@ -10,8 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from doselim.engine.equations.steady import settle
+from doselim.engine.equations.trajectories import dose_rates
 from doselim.engine.jit import compile_listeners
 from doselim.engine.workers import Effort, shared_workers
+from doselim.model.problem import NO_RATE
 from doselim.model.scenario import Scenario
 from doselim.results.axes import Axes
 from doselim.results.chain_sweeps import estimates
@@ -60,6 +62,7 @@ def warm_up(*, promptly: bool = False) -> None:
     try:
         simulate(_ONE_DAY)
         find_equilibria(_ONE_DAY)
+        dose_rates(NO_RATE, np.zeros(1))
     finally:
         compile_listeners.remove(share_the_work)
     later = _elsewhere(_approximations) if helpers and promptly else None

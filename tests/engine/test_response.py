@@ -10,6 +10,7 @@ from scipy import stats
 from doselim import find_equilibria, load_scenario, simulate, simulate_ensemble, sweep
 from doselim.engine import jit
 from doselim.engine.chain.batches import BATCHES
+from doselim.learn.views.diagram import diagram
 from doselim.long_run.compute import paper_forms
 from doselim.model.derived import balances, structure
 from doselim.model.document import with_values
@@ -187,6 +188,7 @@ def test_turning_features_on_compiles_nothing(monkeypatch):
     monkeypatch.setattr(jit, "compile_listeners", [lambda: pytest.fail("a kernel was compiled")])
     every = load_scenario(random_response(3)).put("horizon_days", 20.0).put("ensemble.runs", 2)
     simulate(every).summary()
+    diagram(simulate(every))
     find_equilibria(every)
     for method in BATCHES:
         simulate_ensemble(every, method=method)
