@@ -189,3 +189,7 @@ OUTCOMES: dict[str, Outcome] = {
     **_product_outcomes(1, "treatment"),
 }
 """By summary key. NaN stands where a summary has null."""
+
+
+def outcome_of(scenario: Scenario, outcome: str) -> float:
+    return float(OUTCOMES[outcome](Solved(scenario))[0])

@@ -15,7 +15,7 @@ from doselim.model.flows import OF_THE_PAPER, STOCKS, TALLIES
 from doselim.model.problem import Problem
 from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
-from doselim.results.outcomes import OUTCOMES, Solved, coverage, doses_in_a_unit
+from doselim.results.outcomes import OUTCOMES, Solved, coverage, doses_in_a_unit, outcome_of
 
 _QUICK_STEPS = 20_000
 """A look-ahead of more steps than this, a few milliseconds, waits until a summary needs it."""
@@ -50,7 +50,7 @@ class Simulation:
     def later_case_reduction(self) -> float:
         if self.looked_ahead:
             return self.outcomes["later_case_reduction"]
-        return float(OUTCOMES["later_case_reduction"](Solved(self.scenario))[0])
+        return outcome_of(self.scenario, "later_case_reduction")
 
     def summary(self) -> dict[str, Any]:
         summary: dict[str, Any] = {}

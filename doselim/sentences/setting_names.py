@@ -46,6 +46,7 @@ def axis_title(path: str, setting: Setting) -> str:
 
 def axis_options(scenario: Scenario, *, derived: bool = True) -> list[dict[str, str]]:
     """For a list to choose from."""
+    hidden = "ensemble", *lacking(scenario)
     return [
         {
             "value": path,
@@ -53,6 +54,5 @@ def axis_options(scenario: Scenario, *, derived: bool = True) -> list[dict[str, 
             "group": _(_GROUPS[path.partition(".")[0]]),
         }
         for path, setting in axes_of(scenario).items()
-        if not path.startswith(("ensemble", *lacking(scenario)))
-        and (derived or path not in DERIVED_AXES)
+        if not path.startswith(hidden) and (derived or path not in DERIVED_AXES)
     ]

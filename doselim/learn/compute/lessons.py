@@ -21,7 +21,7 @@ from doselim.model.section import Section
 from doselim.results.axes import DERIVED_AXES, Axes, axes_of, position
 from doselim.results.ensemble import Ensemble, simulate_ensemble
 from doselim.results.grid import BEST_OUTCOMES, CHAIN_OUTCOMES
-from doselim.results.outcomes import OUTCOMES, Solved
+from doselim.results.outcomes import OUTCOMES, outcome_of
 from doselim.results.splits import best_splits
 
 OTHER = "other."
@@ -135,7 +135,7 @@ class Lesson(Section):
             )
             return float(best[BEST_OUTCOMES.index(name)][0])
         if name in OUTCOMES:
-            return float(OUTCOMES[name](Solved(scenario))[0])
+            return outcome_of(scenario, name)
         return float(position(scenario)[name] if name in DERIVED_AXES else scenario.get(name))
 
     def right_answer(self) -> int | None:

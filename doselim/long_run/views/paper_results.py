@@ -18,7 +18,7 @@ from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.results.endemic_roots import ROUNDING
 from doselim.results.equilibria import Equilibrium
-from doselim.results.outcomes import OUTCOMES, Solved
+from doselim.results.outcomes import outcome_of
 from doselim.sentences.wording import in_context
 
 _STANDINGS = {
@@ -45,7 +45,7 @@ def paper_results(
 ) -> list[tuple[str, list[str]]]:
     """Headings, each with its paragraphs."""
     problem = problem_of(scenario)
-    threshold = _threshold(float(OUTCOMES["rv_long_run"](Solved(scenario))[0]))
+    threshold = _threshold(outcome_of(scenario, "rv_long_run"))
     if not of_the_paper(problem):
         beyond = _(
             "This scenario goes beyond the paper's model, so its quadratic and its conditions do "

@@ -6,7 +6,6 @@ from doselim.i18n import _
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.response import Care
 from doselim.model.scenario import Scenario
-from doselim.results.outcomes import OUTCOMES, Solved
 
 AIMS = {
     "cases": "case_reduction",
@@ -27,7 +26,3 @@ def usual_aim(scenario: Scenario) -> str:
     """Care is there to save lives, and may avert no cases at all."""
     saves_lives = isinstance(scenario.treatment.effect, Care) and scenario.disease.death_rate
     return "deaths" if saves_lives else "cases"
-
-
-def reduction_of(scenario: Scenario, outcome: str) -> float:
-    return float(OUTCOMES[outcome](Solved(scenario))[0])

@@ -8,7 +8,7 @@ from doselim.model.additions import CAMPAIGN
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.supply import Unlimited
-from doselim.plan.compute.aims import reduction_of
+from doselim.results.outcomes import outcome_of
 
 NO_GAIN = 0.005
 """Of the cases or deaths with no doses."""
@@ -54,7 +54,7 @@ def bottleneck(scenario: Scenario, outcome: str, products: tuple[str, ...] = ())
 
     The doses are those of `products`, or else of each product that the scenario has.
     """
-    averted = partial(reduction_of, outcome=outcome)
+    averted = partial(outcome_of, outcome=outcome)
     ample = scenario
     for product in PRODUCTS:
         stocked = scenario.get(f"{product}.supply").planned_doses(scenario.horizon_days)

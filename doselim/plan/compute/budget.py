@@ -18,11 +18,12 @@ from doselim.model.rates import Floats
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.model.settings import Setting, linear
 from doselim.model.supply import MOST_DOSES
-from doselim.plan.compute.aims import AIMS, reduction_of
+from doselim.plan.compute.aims import AIMS
 from doselim.plan.compute.amounts import countable
 from doselim.plan.compute.batching import outcomes_in_slices
 from doselim.plan.compute.bottlenecks import NO_GAIN
 from doselim.results.axes import DERIVED_AXES, Axes, doses_of, with_doses
+from doselim.results.outcomes import outcome_of
 from doselim.results.simulation import Simulation, or_null, simulate
 from doselim.results.splits import THOROUGH, best_splits
 
@@ -193,7 +194,7 @@ def plan_budget(
     scenario: Scenario, outcome: str, budget: float, margin: float, effort: Effort
 ) -> Arrays:
     scenario = countable(scenario, *PRODUCTS)
-    if math.isnan(reduction_of(_split(scenario, 0, 0), outcome)):
+    if math.isnan(outcome_of(_split(scenario, 0, 0), outcome)):
         return {"share": math.nan, "enough": math.nan, "curve": np.empty((3, 0))}
     reduction, share = _best(scenario, outcome, budget, effort.part(0, 0.05))
     if math.isnan(reduction):
@@ -224,12 +225,12 @@ def _loss(
 ) -> Floats:
     # Losing a share of the doses is the same as paying more for each one that is left.
     dearer = [scenario.put(f"{x}.cost", scenario.get(f"{x}.cost") / (1 - margin)) for x in PRODUCTS]
-    fallen = [reduction_of(_split(one, budget, share), outcome) for one in dearer]
+    fallen = [outcome_of(_split(one, budget, share), outcome) for one in dearer]
     # A product that is not bought cannot be lost.
     worst = int(share) if share in (0, 1) else int(np.argmin(fallen))
     extra = budget * (1 - share, share)[worst] * margin / (1 - margin)
     after_loss, safer = _best(dearer[worst], outcome, budget, effort)
-    unharmed = reduction_of(_split(scenario, budget, safer), outcome)
+    unharmed = outcome_of(_split(scenario, budget, safer), outcome)
     return np.array([worst, fallen[worst], extra, safer, unharmed, after_loss])
 
 

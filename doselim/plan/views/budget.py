@@ -12,11 +12,11 @@ from doselim.i18n import N_, _
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES
-from doselim.plan.compute.aims import reduction_of
 from doselim.plan.compute.budget import ALMOST_NOTHING, SHARES, BestSplit
 from doselim.plan.views.answer import Answer, Basis, Offer, dot, nothing_to_avert, share_axis
 from doselim.plan.views.doses import doses_phrase, supply_note
 from doselim.results.axes import doses_of, with_doses
+from doselim.results.outcomes import outcome_of
 from doselim.sentences.benefit import share_of, share_within
 from doselim.sentences.headline import NEGLIGIBLE_SHARE
 from doselim.sentences.key_figures import KeyFigure
@@ -90,7 +90,7 @@ def _in_whole_doses(scenario: Scenario, outcome: str) -> Scenario:
     whole = scenario
     for product in PRODUCTS:
         whole = with_doses(whole, product, float(math.floor(doses_of(scenario, product) + 1e-9)))
-    before, after = (reduction_of(x, outcome) for x in (scenario, whole))
+    before, after = (outcome_of(x, outcome) for x in (scenario, whole))
     return whole if percent(before) == percent(after) else scenario
 
 
