@@ -21,7 +21,7 @@ import rebop
 import roadrunner
 
 from benchmarks.scenarios import SCENARIOS_WITH_A_RESPONSE
-from benchmarks.timing import one_core, quickest_in_turn
+from benchmarks.timing import median_in_turn, one_core
 from doselim import Scenario
 from doselim.engine.workers import Effort, Workers
 from doselim.handover.files.sbml_writer import SbmlModel
@@ -213,7 +213,7 @@ def _compare(scenario: Scenario) -> list[str]:
         if gap > 4 * cases.std() * math.sqrt(1 / PEER_RUNS + 1 / OUR_RUNS):
             raise SystemExit(f"{build.__name__} differs by {gap:.0f} cases")
         works.append(partial(peer, PEER_RUNS))
-    speeds = [x.args[0] / time for x, time in zip(works, quickest_in_turn(works), strict=True)]
+    speeds = [x.args[0] / time for x, time in zip(works, median_in_turn(works), strict=True)]
     return [*(f"{speed:,.0f}" for speed in speeds), f"{speeds[0] / max(speeds[1:]):.0f}×"]
 
 

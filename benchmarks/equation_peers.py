@@ -12,13 +12,14 @@ import numpy as np
 import roadrunner
 from scipy.integrate import solve_ivp
 
-from benchmarks.scenarios import SCENARIOS_WITH_A_RESPONSE
-from benchmarks.timing import one_core, quickest_in_turn
+from benchmarks.scenarios import SCENARIOS_WITH_A_RESPONSE, first_figure
+from benchmarks.timing import median_in_turn, one_core
 from doselim import Scenario
 from doselim.engine.equations.trajectories import solve
 from doselim.engine.workers import Effort, Workers
 from doselim.handover.files.sbml import to_sbml
 from doselim.model.derived.structure import Features
+from doselim.model.flows import OF_THE_PAPER
 from doselim.model.problem import problem_of
 from doselim.model.rates import Floats
 from doselim.results.grid import Grid
@@ -27,7 +28,7 @@ from doselim.results.sweeps import sweep
 from tests import independent
 
 AXIS, LOW, HIGH = "disease.immunity_days", 300, 430
-PEER_CELLS = 11
+PEER_CELLS, PEER_CELLS_OF_A_MAP = 11, 41
 TOLERANCES = [10 ** (-exponent / 2) for exponent in range(6, 25)]
 
 Solver = Callable[[list[Scenario]], Floats]
@@ -39,7 +40,9 @@ def with_roadrunner(scenario: Scenario) -> Iterator[Iterator[Solver]]:
     runner.timeCourseSelections = ["cases"]
     runner.integrator.maximum_num_steps = 1_000_000
     prepared: dict[int, tuple[float, Floats]] = {}
-    people = np.arange(6, dtype=np.int32)
+    # An unlimited stock is no species.
+    species = [x for x in runner.model.getFloatingSpeciesIds() if x in OF_THE_PAPER]
+    places = np.arange(len(species), dtype=np.int32)
 
     def run(stiff: bool, tolerance: float, cells: list[Scenario]) -> Floats:
         integrator, cases = runner.integrator, []
@@ -48,13 +51,14 @@ def with_roadrunner(scenario: Scenario) -> Iterator[Iterator[Solver]]:
         for cell in cells:
             if id(cell) not in prepared:
                 problem = problem_of(cell)
-                prepared[id(cell)] = problem.dynamics.rates.omega_r, np.array(problem.start[:6])
+                start = np.array([problem.at_start(x) for x in species])
+                prepared[id(cell)] = problem.dynamics.rates.omega_r, start
             omega_r, start = prepared[id(cell)]
             # Only a model with events has parameters that a run changes.
             runner.resetAll() if runner.model.getNumEvents() else runner.reset()
             runner.model["omega_r"] = omega_r
             if scenario.start.kind == "endemic":
-                runner.model.setFloatingSpeciesAmounts(people, start)
+                runner.model.setFloatingSpeciesAmounts(places, start)
             cases.append(runner.simulate(0, cell.horizon_days, 2)[-1, 0])
         return np.array(cases)
 
@@ -83,13 +87,16 @@ def _error(solver: Solver, cells: list[Scenario], truth: Floats) -> float:
         return np.inf
 
 
-def compare(scenario: Scenario, our_cells: int = 2001) -> list[str]:
-    values = np.linspace(LOW, HIGH, our_cells)
-    grid, effort = Grid.checked(scenario, [(AXIS, values)], "cases"), Effort(Workers.threads(1))
-    every = (our_cells - 1) // (PEER_CELLS - 1)
-    cells = [grid.placer.place([value]) for value in values[::every]]
+def along_a_line(scenario: Scenario, cells: int = 2001) -> Grid:
+    return Grid.checked(scenario, [(AXIS, np.linspace(LOW, HIGH, cells))], "cases")
+
+
+def compare(grid: Grid, peer_cells: int = PEER_CELLS) -> list[str]:
+    scenario, effort = grid.scenario, Effort(Workers.threads(1))
+    every = (grid.size - 1) // (peer_cells - 1)
+    cells = [grid.placer.place(point.tolist()) for point in grid.points[::every]]
     truth = np.array([solve(Solved(x).packed, tolerance=1e-12).final("cases")[0] for x in cells])
-    ours = float(np.abs(sweep(grid, effort).values[::every] / truth - 1).max())
+    ours = float(np.abs(sweep(grid, effort).values.ravel()[::every] / truth - 1).max())
     # With no doses the start is at rest, and every solver is right to rounding.
     allowed = max(ours, 1e-10)
     entries: list[tuple[object, Callable[[], object]]] = [(None, partial(sweep, grid, effort))]
@@ -101,11 +108,11 @@ def compare(scenario: Scenario, our_cells: int = 2001) -> list[str]:
         if found and not any(found):
             raise SystemExit(f"{peer.__name__} does not agree to {allowed:.0e}")
         entries += [(peer, partial(solver, cells)) for solver in found if solver]
-    times = quickest_in_turn([work for _peer, work in entries], 15)
-    speeds = [our_cells / times[0]]
+    times = median_in_turn([work for _peer, work in entries], 15)
+    speeds = [grid.size / times[0]]
     for peer in (with_roadrunner, with_scipy):
         own = [time for (who, _work), time in zip(entries, times, strict=True) if who is peer]
-        speeds.append(PEER_CELLS / min(own, default=np.inf))
+        speeds.append(len(cells) / min(own, default=np.inf))
     shown = (f"{speed:,.0f}" if speed else "–" for speed in speeds)
     return [f"{ours:.0e}", *shown, f"{speeds[0] / max(speeds[1:]):.1f}×"]
 
@@ -113,9 +120,11 @@ def compare(scenario: Scenario, our_cells: int = 2001) -> list[str]:
 def main() -> None:
     roadrunner.Logger.setLevel(roadrunner.Logger.LOG_FATAL)
     print("| solutions a second | error | doselim | libRoadRunner | SciPy | over the fastest |")
-    for name, scenario in SCENARIOS_WITH_A_RESPONSE.items():
+    rows = {name: (along_a_line(x), PEER_CELLS) for name, x in SCENARIOS_WITH_A_RESPONSE.items()}
+    rows["the opening map, 101×101"] = first_figure(101, "cases"), PEER_CELLS_OF_A_MAP
+    for name, row in rows.items():
         with one_core():
-            print("|", " | ".join([name, *compare(scenario)]), "|", flush=True)
+            print("|", " | ".join([name, *compare(*row)]), "|", flush=True)
 
 
 if __name__ == "__main__":

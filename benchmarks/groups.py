@@ -12,7 +12,7 @@ import roadrunner
 from benchmarks import equation_peers
 from benchmarks.chain_peers import with_doselim
 from benchmarks.scenarios import districts, trickling
-from benchmarks.timing import one_core, quickest_in_turn
+from benchmarks.timing import median_in_turn, one_core
 from doselim import Scenario
 from doselim.backend.warmup import warm_up
 from doselim.engine.equations.trajectories import solve
@@ -29,7 +29,7 @@ OUR_RUNS, PEER_RUNS = 16, 2
 def _growth() -> None:
     print("| ms a solution |", " | ".join(map(str, COUNTS)), "| power of the number |")
     for name, make in (("stockpile", districts), ("trickle", trickling)):
-        times = quickest_in_turn([partial(solve, Solved(make(n)).packed) for n in COUNTS])
+        times = median_in_turn([partial(solve, Solved(make(n)).packed) for n in COUNTS])
         power = math.log(times[-1] / times[0], COUNTS[-1] / COUNTS[0])
         print("|", " | ".join([name, *(f"{1e3 * x:.1f}" for x in times)]), f"| {power:.1f} |")
 
@@ -46,7 +46,7 @@ def _chain(scenario: Scenario) -> str:
             found.append(runner.simulate(0, scenario.horizon_days, 2)[-1, 0])
 
     ours = partial(with_doselim(scenario), OUR_RUNS)
-    times, cases = quickest_in_turn([ours, theirs], 3), ours()
+    times, cases = median_in_turn([ours, theirs], 3), ours()
     if (
         abs(np.mean(found) - cases.mean())
         > 4 * cases.std() * (1 / OUR_RUNS + 1 / len(found)) ** 0.5
@@ -77,7 +77,8 @@ def main() -> None:
             "| 16 groups, solutions a second | error | doselim | libRoadRunner | SciPy | over it |"
         )
         for name, make in (("stockpile", districts), ("trickle", trickling)):
-            print("|", " | ".join([name, *equation_peers.compare(make(16), 101)]), "|", flush=True)
+            figures = equation_peers.compare(equation_peers.along_a_line(make(16), 101))
+            print("|", " | ".join([name, *figures]), "|", flush=True)
         # libRoadRunner's chain has no notion of a whole dose, so the stocks never run out.
         plenty = {f"{x}.supply": {"kind": "unlimited"} for x in ("vaccine", "treatment")}
         whole = with_values(districts(16), plenty | {"start.latent": 320, "start.group": None})

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import sync_playwright
 
+from benchmarks.scenarios import first_figure
 from benchmarks.timing import cold_results, quickest
 from doselim.engine.workers import Effort, shared_workers
 from doselim.maps.compute.paper_figures import FIGURES, PAPERS_PRECISION
-from doselim.model.scenario import Scenario
-from doselim.results.grid import Grid
 from doselim.results.sweeps import sweep
 from tests.browser import chromium
 from tests.browser.tab import Tab
@@ -24,13 +23,6 @@ _SHOWN = """(whole) => {
 }"""
 
 _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
-
-
-def first_figure(cells: int, outcome: str, precision: float | None = None) -> Grid:
-    figure = next(iter(FIGURES.values()))
-    scenario: Scenario = figure.scenario
-    axes = [one.sampled(scenario, cells) for one in figure.ranges]
-    return Grid.checked(scenario, axes, outcome, precision)
 
 
 def _waits(tab: Any, name: str, act: Any) -> None:

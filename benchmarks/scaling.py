@@ -7,9 +7,8 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 
-from benchmarks.maps import first_figure
-from benchmarks.scenarios import SCENARIOS
-from benchmarks.timing import quickest, quickest_in_turn
+from benchmarks.scenarios import SCENARIOS, first_figure
+from benchmarks.timing import median_in_turn, quickest
 from doselim.engine.workers import Effort, Workers
 from doselim.model.document import with_values
 from doselim.model.scenario import Scenario
@@ -29,7 +28,7 @@ def _cells(side: int, effort: Effort) -> object:
 
 
 def _two_cores(work: Callable[[Effort], object]) -> float:
-    one, two = quickest_in_turn([partial(work, Effort(Workers.threads(n))) for n in (1, 2)])
+    one, two = median_in_turn([partial(work, Effort(Workers.threads(n))) for n in (1, 2)])
     return one / two
 
 

@@ -3,8 +3,10 @@
 from typing import Any
 
 from doselim import Scenario, load_scenario
+from doselim.maps.compute.paper_figures import FIGURES
 from doselim.model.document import with_values
 from doselim.model.examples import example
+from doselim.results.grid import Grid
 from tests.support import CITY
 
 _REACTIVE: dict[str, Any] = {"kind": "reactive", "total": 12_000, "threshold": 20}
@@ -61,3 +63,10 @@ def trickling(count: int) -> Scenario:
     """Doses are used as fast as they come, which makes the equations stiff."""
     supply = {"kind": "continuous", "max_per_day": 150, "target_stock": 1000}
     return with_values(districts(count), {"vaccine.supply": supply})
+
+
+def first_figure(cells: int, outcome: str, precision: float | None = None) -> Grid:
+    figure = next(iter(FIGURES.values()))
+    scenario: Scenario = figure.scenario
+    axes = [one.sampled(scenario, cells) for one in figure.ranges]
+    return Grid.checked(scenario, axes, outcome, precision)

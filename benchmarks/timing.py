@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 from unittest import mock
 
 from doselim.backend.warmup import warm_up
@@ -23,10 +24,10 @@ def quickest(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def quickest_in_turn(works: Sequence[Callable[[], object]], repeats: int = 7) -> list[float]:
-    """The same for several rivals. They alternate, so that a slow spell falls on them all."""
+def median_in_turn(works: Sequence[Callable[[], object]], repeats: int = 7) -> list[float]:
+    """The median seconds of some rivals. They alternate, so that a slow spell falls on all."""
     rounds = [[quickest(work, 1) for work in works] for _ in range(repeats)]
-    return [min(times) for times in zip(*rounds, strict=True)]
+    return [median(times) for times in zip(*rounds, strict=True)]
 
 
 @contextmanager

@@ -7,14 +7,16 @@ it keeps the rates that change.
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from doselim.engine import vector_math
 from doselim.engine.jit import inlined, routine
 from doselim.engine.packing import curve_at, read_curve
+from doselim.engine.simd import DOUBLE, Store, greater, if_traced, lesser, spread, when, where
 from doselim.model import rates as model_rates
 from doselim.model.derived import balances
 from doselim.model.derived.structure import INFECTED
 from doselim.model.derived.writing import PLACES, written
 from doselim.model.flows import CEILINGS, DOSE_RATES, STOCKS
-from doselim.model.rates import Curve, Floats
+from doselim.model.rates import SATURATED, Curve, Floats
 
 switch = inlined(model_rates.switch)
 
@@ -22,18 +24,24 @@ Followed = tuple[float, float, float, float, float]
 """A switch's half-way stock and steepness, and then what `switch` gives."""
 
 
-@inlined
-def _lesser(first: float, second: float) -> float:
-    # The built-in one looks out for NaN, which costs a vector loop as much again.
-    return first if first < second else second
+def _follow_in_lanes(curve: Any, stock: Any, last: Followed) -> tuple[Any, ...]:
+    same = curve.half_stock.equals(last[0]) & curve.steepness.equals(last[1])
+    fresh, found = ~(curve.max.equals(0) | same), Store()
+    before = [spread(x, DOUBLE, stock.lanes) for x in last]
+    found.keep_all("", before)
+
+    def take(*new: Any) -> None:
+        pairs = zip((curve.half_stock, curve.steepness, *new), before, strict=True)
+        found.keep_all("", (where(fresh, *pair) for pair in pairs))
+
+    with when(fresh.any()):
+        take(1, 0, 0)
+        with when((curve.steepness * (stock - curve.half_stock) <= SATURATED).any()):
+            take(*vector_math.switch(curve, stock))
+    return tuple(found["", i] for i in range(len(last)))
 
 
-@inlined
-def _greater(first: float, second: float) -> float:
-    return first if first > second else second
-
-
-@inlined
+@if_traced(_follow_in_lanes)
 def _follow(curve: Curve, stock: float, last: Followed) -> Followed:
     """Curves on one stock usually share their switch, which is then worked out once."""
     if curve.max == 0 or (curve.half_stock == last[0] and curve.steepness == last[1]):
@@ -68,7 +76,13 @@ def formula(
     compiled: Callable[[Any], Any] = inlined,
     **helpers: Any,
 ) -> Any:
-    helpers |= {"min": _lesser, "max": _greater, "follow": _follow, "read_curve": read_curve}
+    helpers |= {
+        "min": lesser,
+        "max": greater,
+        "where": where,
+        "follow": _follow,
+        "read_curve": read_curve,
+    }
     return compiled(written(name, arguments, body, definitions, **helpers))
 
 

@@ -75,8 +75,13 @@ def either(one: Callable[..., Any], grouped: Callable[..., Any], *, inline: bool
     def for_types(*types: Any) -> Any:
         return grouped if any("mixing" in getattr(x, "fields", ()) for x in types) else one
 
-    _overload(chosen, jit_options={"forceinline": inline, **_OPTIONS}, strict=False)(for_types)
-    return chosen
+    return compiled_as(chosen, for_types, inline=inline)
+
+
+def compiled_as(function: Any, for_types: Callable[..., Any], *, inline: bool = True) -> Any:
+    """In a kernel, calls go to the function that `for_types` picks for their arguments."""
+    _overload(function, jit_options={"forceinline": inline, **_OPTIONS}, strict=False)(for_types)
+    return function
 
 
 class _KernelCache(caching.NullCache):

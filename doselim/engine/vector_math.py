@@ -1,128 +1,63 @@
-"""Random numbers, log and exp without branches or library calls, so that lanes vectorise."""
+"""The logarithm and the dose switch for traced vectors, without a call to the C library."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from doselim.engine.jit import inlined
+from doselim.engine.simd import DOUBLE, LONG, SINGLE, WORD, Value, where
+from doselim.model.rates import NEAR_EMPTY, SATURATED, Curve
 
-Bits = Any
-"""An unsigned 64-bit integer. Mixing one with a signed literal would give a float."""
-
-_U = np.uint64
-_MANTISSA = _U(2**52 - 1)
-_BITS_OF_ONE = _U(1023 << 52)
-_BITS_OF_SQRT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
 _ROUNDER = 1.5 * 2.0**52
 """Adding this leaves the nearest integer in the low bits of the sum."""
-_BITS_OF_ROUNDER = np.float64(_ROUNDER).view(np.uint64)
-_BITS_OF_2_20 = np.float64(2.0**20).view(np.uint64)
-"""The last 32 bits of this float count in steps of 2^−32."""
-_HALF_UNDER = 2.0**20 - 2.0**-33
-"""Half a step under it, so that neither 0 nor 1 can come up."""
+_LARGEST = 708.0
+"""Under minus this, exp is taken as zero. No switch needs it above this."""
 _LN2 = math.log(2)
-_ATANH_SERIES = tuple(2 / n for n in range(17, 0, -2))
-_EXP_SERIES = tuple(1 / math.factorial(n) for n in range(11, -1, -1))
+_LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+"""The first ends in zeros, so that a multiple of it is exact."""
+_EXP_SERIES = tuple(1 / math.factorial(n) for n in range(1, 14))
+_SQRT_HALF = int(np.float32(math.sqrt(0.5)).view(np.uint32))
+_LOG_SERIES = np.polynomial.Chebyshev.interpolate(
+    lambda x: np.log1p(x) / x, 8, domain=(math.sqrt(0.5) - 1, math.sqrt(2) - 1)
+).convert(kind=np.polynomial.Polynomial)
 
 
-@inlined
-def _splitmix(x: Bits) -> Bits:
-    x = x + _U(0x9E3779B97F4A7C15)
-    x = (x ^ (x >> _U(30))) * _U(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> _U(27))) * _U(0x94D049BB133111EB)
-    return x ^ (x >> _U(31))
+def _polynomial(coefficients: Sequence[Any], x: Value) -> Any:
+    """By Estrin's scheme, in which few operations wait for each other."""
+    if len(coefficients) == 1:
+        return coefficients[0]
+    pairs = (coefficients[i : i + 2] for i in range(0, len(coefficients), 2))
+    return _polynomial([pair[0] + pair[1] * x if pair[1:] else pair[0] for pair in pairs], x * x)
 
 
-@inlined
-def new_stream(seed: int, run: int) -> tuple[float, float]:
-    """The generator's state for one run. It depends on nothing but these two numbers.
-
-    The state's bits travel as two floats, which lets them share one array with the rest of a lane.
-    """
-    first = _splitmix(_splitmix(_U(seed)) ^ _U(run))
-    return as_float(first), as_float(_splitmix(first ^ _U(seed)))
+def single_log(x: Value) -> Any:
+    """For positive, normal x in single precision. The relative error is under 4e-7."""
+    shifted = x.view(WORD) + ((127 << 23) - _SQRT_HALF)
+    rest = ((shifted & (2**23 - 1)) + _SQRT_HALF).view(SINGLE) - 1
+    exponent = ((shifted >> 23) - 127).to(SINGLE)
+    return exponent * _LN2 + rest * _polynomial(list(_LOG_SERIES), rest)
 
 
-@inlined
-def _rotate(x: Bits, by: int) -> Bits:
-    return (x << _U(by)) | (x >> _U(64 - by))
-
-
-@inlined
-def as_float(bits: Bits) -> float:
-    value: Any = _U(bits).view(np.float64)
-    return float(value)
-
-
-@inlined
-def unsigned(number: int) -> Bits:
-    return _U(number)
-
-
-@inlined
-def as_bits(value: float) -> Bits:
-    return np.float64(value).view(np.uint64)
-
-
-@inlined
-def shifted_bits(bits: int, at: int) -> float:
-    """2^(52 − at) plus the two bits at this place: the quickest way to make a float of them."""
-    return as_float((_U(bits) & (_U(3) << _U(at))) | (_U(1075 - at) << _U(52)))
-
-
-@inlined
-def _next_bits(first: float, second: float) -> tuple[Bits, float, float]:
-    """Blackman and Vigna's xoroshiro128++: 64 random bits, and the generator's next state."""
-    s0, s1 = as_bits(first), as_bits(second)
-    bits = _rotate(s0 + s1, 17) + s0
-    s1 = s1 ^ s0
-    return bits, as_float(_rotate(s0, 49) ^ s1 ^ (s1 << _U(21))), as_float(_rotate(s1, 28))
-
-
-@inlined
-def uniform(first: float, second: float) -> tuple[float, float, float]:
-    """A number in [0, 1), and the generator's next state."""
-    bits, first, second = _next_bits(first, second)
-    return as_float((bits >> _U(12)) | _BITS_OF_ONE) - 1.0, first, second
-
-
-@inlined
-def two_uniforms(first: float, second: float) -> tuple[float, float, float, float]:
-    """Two numbers in (0, 1) of 32 bits each, and the generator's next state."""
-    bits, first, second = _next_bits(first, second)
-    low, high = bits & _U(2**32 - 1), bits >> _U(32)
-    return (
-        as_float(low | _BITS_OF_2_20) - _HALF_UNDER,
-        as_float(high | _BITS_OF_2_20) - _HALF_UNDER,
-        first,
-        second,
-    )
-
-
-@inlined
-def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    total = 0.0
-    for coefficient in coefficients:
-        total = total * x + coefficient
-    return total
-
-
-@inlined
-def log(x: float) -> float:
-    """For positive, normal x. The relative error is under 1e-14."""
-    shifted = as_bits(x) + (_BITS_OF_ONE - _BITS_OF_SQRT_HALF)
-    exponent = as_float((shifted >> _U(52)) + _BITS_OF_ROUNDER) - (_ROUNDER + 1023)
-    mantissa = as_float((shifted & _MANTISSA) + _BITS_OF_SQRT_HALF)
-    s = (mantissa - 1) / (mantissa + 1)
-    return exponent * _LN2 + s * _polynomial(_ATANH_SERIES, s * s)
-
-
-@inlined
-def exp(x: float) -> float:
-    """Arguments are held to ±700. The relative error is under 1e-13."""
-    x = x if x < 700.0 else 700.0
-    x = x if x > -700.0 else -700.0
+def _parts_of_exp(x: Value) -> tuple[Any, Any]:
+    """exp(x) is the first times one more than the second, to rounding."""
     rounded = x * (1 / _LN2) + _ROUNDER
-    power_of_two = as_float((as_bits(rounded) + _U(1023)) << _U(52))
-    return _polynomial(_EXP_SERIES, x - (rounded - _ROUNDER) * _LN2) * power_of_two
+    whole = rounded - _ROUNDER
+    rest = x - whole * _LN2_HIGH - whole * _LN2_LOW
+    power_of_two = ((rounded.view(LONG) + 1023) << 52).view(DOUBLE)
+    normal = abs(x) < _LARGEST
+    return where(normal, power_of_two, 0), where(normal, rest * _polynomial(_EXP_SERIES, rest), 0)
+
+
+def switch(curve: Curve, D: Any) -> tuple[Any, ...]:
+    """That of `model/rates.py`, without its branches."""
+    k = curve.steepness
+    z, near_empty = k * (D - curve.half_stock), abs(k * D) < NEAR_EMPTY
+    power_of_two, rest = _parts_of_exp(where(near_empty, k * D, z))
+    scale = where(near_empty, curve.at_empty, power_of_two)
+    odds = scale + scale * rest
+    rise = where(near_empty, scale * rest, odds - curve.at_empty)
+    below = 1 / (1 + odds)
+    off = below * (1 + curve.at_empty)
+    found = rise * below, off, k * odds * below * off
+    return tuple(where(z > SATURATED, *x) for x in zip((1, 0, 0), found, strict=True))

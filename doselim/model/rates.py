@@ -10,6 +10,7 @@ Floats = NDArray[np.float64]
 
 SATURATED = 40.0
 """Past this argument the logistic function is 1 in double precision."""
+NEAR_EMPTY = 0.25
 
 
 class Rates(NamedTuple):
@@ -109,7 +110,7 @@ def switch(curve: Curve, D: float) -> tuple[float, float, float]:
     z = k * (D - curve.half_stock)
     if z > SATURATED:
         return 1.0, 0.0, 0.0
-    if abs(k * D) < 0.25:
+    if abs(k * D) < NEAR_EMPTY:
         # The difference below would cancel.
         rise = curve.at_empty * math.expm1(k * D) if D else 0.0
         odds = curve.at_empty + rise

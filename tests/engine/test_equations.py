@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from doselim import load_scenario, simulate
-from doselim.engine.equations import derivatives, marks, steppers
+from doselim.engine.equations import derivatives, marks, steppers, workspace
 from doselim.engine.equations.steady import jacobians
 from doselim.engine.equations.trajectories import solve
 from doselim.engine.packing import CONTACT, D_T, D_V, SIZE, STATE_SIZE, WORKING, pack
@@ -76,7 +76,9 @@ def test_order_of_convergence(step, order):
     exact = independent.final_state(smooth, problem.start[:6])["I"]
 
     def error(steps):
-        w = steppers.new_workspace()
+        whole, _lanes = workspace.own_workspace(0)
+        w = workspace.in_lane(whole.system, whole, 0)
+        w.y[:] = 0
         w.y[:STATE_SIZE], w.rates[:] = problem.start, pack(problem).constants[0, : len(w.rates)]
         for _ in range(steps):
             derivatives.derivative(w.y, w.rates, w.slope)

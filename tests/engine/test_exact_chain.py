@@ -1,5 +1,4 @@
 import math
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -7,14 +6,10 @@ from pytest import approx
 from scipy import stats
 
 from doselim import simulate, simulate_ensemble
-from doselim.engine import vector_math
-from doselim.engine.chain import cells, choosing
 from doselim.engine.chain.batches import new_batch
 from doselim.engine.packing import pack
 from doselim.engine.workers import Effort, Workers
-from doselim.model.flows import DOSE_RATES
 from doselim.model.problem import problem_of
-from doselim.model.rates import Rates
 from doselim.results import ensemble
 from tests import independent
 from tests.support import OPENING, reference, scenario, schedule, steady, stock, supply
@@ -147,34 +142,16 @@ def test_results_depend_on_the_seed_alone(method):
     assert (finished(OPENING, 40, 2, method).final("cases") != one.cases[:40]).mean() > 0.9
 
 
-@pytest.mark.parametrize("word_size", [cells.VARIABLES_A_WORD, 7])
-@pytest.mark.parametrize("model", choosing.MODELS)
-def test_each_flow_fires_over_a_range_as_wide_as_its_rate(model, word_size):
-    code, rng = choosing.lane_code(model, word_size=word_size), np.random.default_rng(0)
-    rates = Rates(*rng.uniform(0.2, 0.8, len(Rates._fields)))._replace(Q_most=1, N_0=2, sliver=0)
-    lane = rng.uniform(0.4, 0.9, cells.ROWS + 1)
-    lane[cells.STARTED] = 1
-    values = rates._asdict() | {"m": lane[cells.CONTACT_NOW], "working": 1}
-    values |= dict(zip(cells.CHAIN_VARIABLES, lane, strict=False))
-    values |= dict(zip(DOSE_RATES, lane[cells.DOSE_RATES_NOW :], strict=False))
-    expected, all_cells = Counter(), np.repeat(lane, cells.STRIDE)
-    for flow in model.expanded().flows:
-        expected[tuple(map(flow.change, cells.CHAIN_VARIABLES))] += eval(flow.rate, values)
-    total = code.total_rate(rates, all_cells, 0)
-    assert total == approx(sum(expected.values()))
-
-    def change_at(target):
-        trial = all_cells.copy()
-        assert code.choose(rates, trial, 0, target, pace)
-        code.change(trial, 0, True)
-        return tuple((trial - all_cells)[:: cells.STRIDE][: cells.VARIABLES].round())
-
-    pace, targets = 1.1 * total, 10_000
-    expected[(0,) * cells.VARIABLES] = pace - total
-    chosen = Counter(map(change_at, (np.arange(targets) + 0.5) * pace / targets))
-    widths = {change: n * pace / targets for change, n in chosen.items()}
-    assert widths == approx(dict(+expected), abs=2 * pace / targets)
-    assert not code.choose(rates, all_cells, 0, 0.1, 0.999 * total)
+def test_single_doses_count_in_a_stock_too_large_for_single_precision():
+    doses = 2**26 + 1
+    idle = stock(doses) | {"shelf_life_days": 30_000, "rate": {"max": 0}}
+    lost = doses - finished(scenario(**LINGERING, treatment=idle, horizon_days=1), 4000).final(
+        "D_T"
+    )
+    law = stats.binom(doses, -math.expm1(-1 / 30_000))
+    assert_mean(lost, law.mean())
+    assert_mean((lost - law.mean()) ** 2, law.var())
+    assert_mean(lost % 2, 0.5)
 
 
 def test_a_run_is_observed_at_the_right_times():
@@ -186,13 +163,6 @@ def test_a_run_is_observed_at_the_right_times():
             pass
         for look in (0, 1, 2, 40, 119, 120):
             assert_mean(batch.infected[:, look], 40 * math.exp(-(0.11 + 1 / 25_550) * look / 4))
-
-
-def test_vector_log_and_exp():
-    for x in np.geomspace(1e-16, 1, 500):
-        assert vector_math.log(x) == approx(math.log(x), rel=1e-14, abs=1e-16)
-    for x in np.linspace(-699, 699, 501):
-        assert vector_math.exp(x) == approx(math.exp(x), rel=1e-13)
 
 
 @pytest.mark.parametrize(("ended", "runs"), [(0, 50), (3, 1000), (467, 1000), (20, 20)])

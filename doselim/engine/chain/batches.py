@@ -104,7 +104,7 @@ class ExactBatch(RunBatch):
 
     @property
     def progress(self) -> float:
-        times = self._lanes.cells.reshape(cells.ROWS, cells.STRIDE)[cells.TIME, : cells.LANES]
+        times = self._lanes.cells.reshape(cells.ROWS, cells.LANES)[cells.TIME]
         ahead = 1 - times[self._lanes.run != exact.IDLE] / self._horizon
         return float(self._lanes.started[0] - ahead.sum())
 

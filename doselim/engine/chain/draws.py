@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from doselim.engine import vector_math
+from doselim.engine.chain import streams
 from doselim.engine.jit import inlined, routine
 from doselim.model.rates import Floats
 
@@ -13,18 +13,18 @@ _LARGE_MEAN = 25
 
 @inlined
 def start(stream: Floats, seed: int, run: int) -> None:
-    stream[0], stream[1] = vector_math.new_stream(seed, run)
+    stream[0], stream[1] = streams.new_stream(seed, run)
 
 
 @inlined
 def uniform(stream: Floats) -> float:
-    value, stream[0], stream[1] = vector_math.uniform(stream[0], stream[1])
+    value, stream[0], stream[1] = streams.uniform(stream[0], stream[1])
     return value
 
 
 @inlined
 def exponential(stream: Floats) -> float:
-    return -vector_math.log(1 - uniform(stream))
+    return -math.log(1 - uniform(stream))
 
 
 @inlined
@@ -33,7 +33,7 @@ def _normal(stream: Floats) -> float:
         x, y = 2 * uniform(stream) - 1, 2 * uniform(stream) - 1
         square = x * x + y * y
         if 0 < square < 1:
-            return x * math.sqrt(-2 * vector_math.log(square) / square)
+            return x * math.sqrt(-2 * math.log(square) / square)
 
 
 @routine
@@ -47,7 +47,7 @@ def poisson(stream: Floats, mean: float) -> float:
     left, count = uniform(stream), 0.0
     if left < 1 - mean:
         return 0.0
-    chance = vector_math.exp(-mean)
+    chance = math.exp(-mean)
     while left >= chance > 0:
         left, count = left - chance, count + 1
         chance *= mean / count

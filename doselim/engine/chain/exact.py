@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from doselim.engine import ledger as books
-from doselim.engine import vector_math
+from doselim.engine.chain import streams
 from doselim.engine.chain.cells import (
     CONTACT_NOW,
     FEWEST,
@@ -20,12 +20,11 @@ from doselim.engine.chain.cells import (
     STOP,
     STREAM_0,
     STREAM_1,
-    STRIDE,
     TIME,
     VARIABLES,
     cell,
 )
-from doselim.engine.chain.choosing import CODES, PAPER, UNVACCINATED, WHOLE
+from doselim.engine.chain.choosing import PAPER, UNVACCINATED, WHOLE
 from doselim.engine.chain.lanes import run_burst
 from doselim.engine.jit import inlined, kernel, routine
 from doselim.engine.packing import (
@@ -42,10 +41,9 @@ from doselim.engine.packing import (
     curve_at,
     positions,
 )
+from doselim.engine.simd import aligned_zeros
 from doselim.engine.timetable import conditions
 from doselim.model.rates import Floats
-
-_infected = CODES[WHOLE].infected
 
 IDLE = -1
 EXTINCTION_DAY, FINALS_SIZE = VARIABLES, VARIABLES + 1
@@ -76,12 +74,6 @@ class Runs(NamedTuple):
     """The people infected at each look, for as many runs as it has rows."""
 
 
-def _aligned_zeros(size: int) -> Floats:
-    """On a cache line's boundary, so that no vector straddles two."""
-    spare = np.zeros(size + 8)
-    return spare[-spare.ctypes.data % 64 // 8 :][:size]
-
-
 def smallest_model(problem: Packed) -> int:
     if problem.constants[0, BEYOND_THE_PAPER]:
         return WHOLE
@@ -94,7 +86,7 @@ def smallest_model(problem: Packed) -> int:
 
 def new_lanes(problem: Packed) -> Lanes:
     return Lanes(
-        cells=_aligned_zeros(ROWS * STRIDE),
+        cells=aligned_zeros(ROWS * LANES),
         started=np.zeros(1, np.int64),
         run=np.full(LANES, IDLE, np.int64),
         observed=np.zeros(LANES, np.int64),
@@ -102,6 +94,14 @@ def new_lanes(problem: Packed) -> Lanes:
         ledgers=np.zeros((LANES, 2, books.LEDGER_SIZE)),
         days=np.zeros((LANES, *problem.days.shape[1:])),
     )
+
+
+@inlined
+def _infected(cells: Floats, lane: int) -> float:
+    total = 0.0
+    for row in OF_INFECTION:
+        total += cells[cell(row, lane)]
+    return total
 
 
 @inlined
@@ -135,14 +135,13 @@ def _refill(problem: Packed, seed: int, first_run: int, lanes: Lanes, lane: int)
     lanes.run[lane], lanes.observed[lane] = run, 0
     for row in range(ROWS):
         lanes.cells[cell(row, lane)] = problem.starts[0, row] if row < STATE_SIZE else 0.0
-    stream = vector_math.new_stream(seed, first_run + run)
+    stream = streams.new_stream(seed, first_run + run)
     lanes.cells[cell(STREAM_0, lane)], lanes.cells[cell(STREAM_1, lane)] = stream
     books.open_books(problem.days[0], lanes.ledgers[lane], lanes.days[lane])
     lanes.cells[cell(FEWEST, lane)] = -1
     for row in OF_INFECTION:
         lanes.cells[cell(row, lane)] = 0
     _attend(problem, lanes, lane)
-    lanes.cells[cell(SEEN, lane)] = _infected(lanes.cells, lane)
     lanes.cells[cell(STOP, lane)] = min(lanes.appointment[lane], look_time(problem, 1))
 
 
@@ -154,10 +153,8 @@ def _see_to(problem: Packed, lanes: Lanes, lane: int, out: Runs) -> None:
         if run < len(out.infected):
             out.infected[run, lanes.observed[lane]] = c[cell(SEEN, lane)]
         lanes.observed[lane] += 1
-        c[cell(LOOK, lane)], c[cell(SEEN, lane)] = (
-            look_time(problem, lanes.observed[lane]),
-            infected,
-        )
+        c[cell(LOOK, lane)] = look_time(problem, lanes.observed[lane])
+        c[cell(SEEN, lane)] = infected
     ended = infected == c[cell(FEWEST, lane)]
     if ended or now >= problem.constants[0, HORIZON]:
         for i in range(VARIABLES):

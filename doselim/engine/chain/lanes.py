@@ -1,228 +1,196 @@
-"""The chain's inner loop: many runs in lockstep, with no branches.
+"""The chain's inner loop: Gillespie's direct method for many runs in lockstep.
 
-Each run has a lane of `cells`. The method is uniformisation, which is exact.
-A lane's clock ticks at a constant PACE, a little
-above its total rate. A tick is each flow with chance rate / PACE, and otherwise nothing. Should
-the rate outgrow the pace, the lane waits for a new one. Time since the pace was set is
-−log(PRODUCT) / PACE, where PRODUCT multiplies one uniform number for each tick. So a tick needs
-no logarithm, no division, and only one pass over the flows.
+Each run has a lane of `cells`. Within a burst, only each variable's change since its start is
+kept. Single precision holds such small whole numbers exactly. They are kept doubled, because ±2
+is the float that takes only two bits.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial, reduce
+from operator import add
+from typing import Any
 
-from doselim.engine import vector_math
-from doselim.engine.chain.cells import (
-    CHOICE,
-    DOSE_RATES_NOW,
-    DUE,
-    FACTOR,
-    HIGH,
-    LANES,
-    LOOK,
-    LOW,
-    PACE,
-    PRODUCT,
-    PRODUCT_AT_LOOK,
-    PRODUCT_AT_STOP,
-    SEEN,
-    STOP,
-    STREAM_0,
-    STREAM_1,
-    TIME,
-    cell,
+from doselim.engine.chain import cells as row
+from doselim.engine.chain import choosing, streams
+from doselim.engine.chain.cells import CHAIN_VARIABLES, LANES
+from doselim.engine.chain.choosing import MODELS, PAPER, UNVACCINATED
+from doselim.engine.jit import routine
+from doselim.engine.packing import curve_at, read_curve, read_rates
+from doselim.engine.simd import (
+    BIT,
+    DOUBLE,
+    LONG,
+    SINGLE,
+    WORD,
+    Rows,
+    Store,
+    Value,
+    doubles_a_register,
+    lesser,
+    repeat,
+    spread,
+    traced,
+    when,
+    where,
 )
-from doselim.engine.chain.choosing import CODES, PAPER, UNVACCINATED, LaneCode
-from doselim.engine.formulas import switch
-from doselim.engine.jit import inlined, routine
-from doselim.engine.packing import (
-    CURVE_SIZE,
-    FIRST_CURVE,
-    TRIGGER,
-    positions,
-    read_curve,
-    read_rates,
-)
+from doselim.engine.vector_math import single_log, switch
+from doselim.model.derived.algebra import names
+from doselim.model.derived.structure import BECOMING_CASES, INFECTED, Model
 from doselim.model.flows import DOSE_RATES
-from doselim.model.rates import SATURATED, Curve, Floats, Rates
+from doselim.model.rates import SATURATED, Floats
 
 BURST = 64
-"""Ticks in each lane before halted lanes are seen to."""
-
-_CURVES = len(DOSE_RATES)
-_STOCKS = positions(x.stock for x in DOSE_RATES.values())
-_RISING = tuple(x.rising for x in DOSE_RATES.values())
-(_SUSCEPTIBLE,) = positions("S")
+"""Events in each lane before halted lanes are seen to."""
+_STREAM = row.STREAM_0, row.STREAM_1
 
 _SHARP = 1e-10
 """A switch this close to fully on at one dose is taken as the paper's sharp switch."""
-_MARGIN, _SPARE_INFECTIONS = 1.02, 6
-"""How far the pace is above the rate. These change the speed, and never the distribution."""
-_JUST_OVER = 1 + 1e-12
 
 
-@routine
-def _follow_stock(curve: Curve, stocks: Floats, rates: Floats, rising: bool) -> None:
-    # `switch`, without its branches.
-    for lane in range(LANES):
-        z = curve.steepness * (stocks[lane] - curve.half_stock)
-        off = (1 + curve.at_empty) / (1 + vector_math.exp(z))
-        off = off if off < 1.0 else 1.0
-        off = off if z < SATURATED else 0.0
-        rates[lane] = curve.max * (1 - off if rising else off)
+class _Burst:
+    def __init__(self, model: Model, constants: Any, cells: Rows) -> None:
+        self._model, self._cells, self._moved = model, cells, choosing.moved(model)
+        self._infected = [x for x in INFECTED if x in self._moved]
+        self._rates: Any = read_rates(constants, 0)
+        read = names(" ".join([*model.terms.values(), *(x.rate for x in model.flows)]))
+        self._curves: Any = {x: read_curve(constants, curve_at(x)) for x in DOSE_RATES if x in read}
+        self._width = 2 * doubles_a_register()
+        self._kept, self._moving = Store(LANES // self._width), Store()
+
+    @contextmanager
+    def _each_part(self) -> Iterator[Rows]:
+        with self._kept.each_part() as part:
+            yield self._cells.after(part * self._width).in_lanes(self._width, LANES)
+
+    def _amount(self, cells: Rows, variable: str, kind: Any) -> Any:
+        start = self._kept[variable] if kind == SINGLE else cells[CHAIN_VARIABLES.index(variable)]
+        return start + 0.5 * self._kept["doubled", variable].to(kind)
+
+    def _were_infected(self, cells: Rows) -> Any:
+        return reduce(add, (cells[CHAIN_VARIABLES.index(x)] for x in self._infected))
+
+    def start(self) -> None:
+        kept, zero = self._kept, spread(0, SINGLE, self._width)
+        with self._each_part() as cells:
+            kept["elapsed"] = kept["seen"] = zero
+            for name in self._moved:
+                kept[name] = cells[CHAIN_VARIABLES.index(name)].to(SINGLE)
+                kept["doubled", name] = zero
+            # What halts a lane, as a distance from where it starts.
+            level = cells[CHAIN_VARIABLES.index(BECOMING_CASES)]
+            for at, distance in (
+                *((x, 2 * math.floor(cells[x] - level)) for x in (row.LOW, row.HIGH)),
+                *((x, cells[x] - cells[row.TIME]) for x in (row.STOP, row.LOOK)),
+                (row.FEWEST, 2 * (cells[row.FEWEST] - self._were_infected(cells))),
+            ):
+                kept[at] = distance.to(SINGLE)
+        for name in self._curves:
+            self._start_dose_rate(name)
+
+    def _start_dose_rate(self, name: str) -> None:
+        curve, (stock, rising) = self._curves[name], DOSE_RATES[name]
+        steady = curve.max.equals(0)
+        if rising:
+            steady |= switch(curve, spread(1, DOUBLE, 0))[1] <= _SHARP
+        self._moving[name] = spread(0, BIT, 0)
+        with self._each_part() as cells:
+            self._set_dose_rate(name, spread(curve.max, DOUBLE, self._width))
+            with when(~steady):
+                self._follow(cells, name)
+                away = abs(self._amount(cells, stock, DOUBLE) - curve.half_stock)
+                self._moving[name] |= (away < BURST + SATURATED / curve.steepness).any()
+
+    def _set_dose_rate(self, name: str, rate: Value) -> None:
+        self._kept[name, DOUBLE], self._kept[name, SINGLE] = rate, rate.to(SINGLE)
+
+    def _follow(self, cells: Rows, name: str) -> None:
+        curve, (stock, rising) = self._curves[name], DOSE_RATES[name]
+        on, off, _slope = switch(curve, self._amount(cells, stock, DOUBLE))
+        self._set_dose_rate(name, curve.max * lesser(on if rising else off, 1))
+
+    def _running_sums(self, cells: Rows, kind: Any) -> list[Value]:
+        # Those reached by a campaign are taken from all who could be, which may leave few.
+        amounts = {x: self._amount(cells, x, DOUBLE if x == "Q" else kind) for x in self._moved}
+        known = self._rates._asdict() | amounts | {"m": cells[row.CONTACT_NOW].to(kind)}
+        if "Q" in known:
+            known["working"] = where(known["Q"] < known["Q_most"], cells[row.STARTED], 0).to(kind)
+        for name in self._curves:
+            now, (stock, rising) = self._kept[name, kind], DOSE_RATES[name]
+            known[name] = where(known[stock] > 0, now, 0) if rising else now
+        return choosing.running_sums(self._model, known, kind)
+
+    def _draw(self, cells: Rows) -> None:
+        bits, *state = streams.next_bits(*(cells[x].view(LONG) for x in _STREAM))
+        for at, word in zip(_STREAM, state, strict=True):
+            cells[at] = word.view(DOUBLE)
+        self._kept["uniform"] = ((bits >> 33).to(WORD).to(SINGLE) + 0.5) * 2.0**-31
+        self._kept["bits"] = bits.to(WORD)
+
+    def _take_log(self, _cells: Rows) -> None:
+        self._kept["log"] = single_log(self._kept["uniform"])
+
+    def _add_up(self, cells: Rows) -> None:
+        self._kept.keep_all("sum", self._running_sums(cells, SINGLE))
+
+    def _choose(self, cells: Rows) -> None:
+        model, kept = self._model, self._kept
+        sums = [kept["sum", i] for i in range(len(model.flows))]
+        chosen, in_doubt = choosing.choose(model, sums, kept["bits"])
+        kept["total"] = choosing.total_rate(sums)
+        kept.keep_all("chosen", chosen)
+        with when(in_doubt.any(), likely=False):
+            sums = self._running_sums(cells, DOUBLE)
+            kept.keep_all("chosen", choosing.choose(model, sums, kept["bits"])[0])
+
+    def _fire(self, _cells: Rows) -> None:
+        kept = self._kept
+        level, elapsed = kept["doubled", BECOMING_CASES], kept["elapsed"]
+        infected = reduce(add, (kept["doubled", x] for x in self._infected))
+        free = (level > kept[row.LOW]) & (level <= kept[row.HIGH]) & (infected > kept[row.FEWEST])
+        kept["seen"] = where(elapsed < kept[row.LOOK], infected, kept["seen"])
+        kept["elapsed"] = elapsed = elapsed - where(free, kept["log"] / kept["total"], 0)
+        for i, word in enumerate(choosing.words(self._model)):
+            packed = where(free & (elapsed < kept[row.STOP]), kept["chosen", i], 0)
+            for place, name in enumerate(word):
+                kept["doubled", name] += choosing.doubled_change(packed, place)
+
+    def event(self) -> None:
+        for name in self._curves:
+            with when(self._moving[name], likely=False), self._each_part() as cells:
+                self._follow(cells, name)
+        # Short loops run faster than one long one: the processor overlaps their iterations.
+        for step in (self._draw, self._take_log, self._add_up, self._choose, self._fire):
+            with self._each_part() as cells:
+                step(cells)
+
+    def finish(self) -> None:
+        with self._each_part() as cells:
+            elapsed, stop = self._kept["elapsed"], cells[row.STOP]
+            cells[row.SEEN] = self._were_infected(cells) + 0.5 * self._kept["seen"]
+            for name in self._moved:
+                cells[CHAIN_VARIABLES.index(name)] = self._amount(cells, name, DOUBLE)
+            now = lesser(cells[row.TIME] + elapsed, stop)
+            cells[row.TIME] = where(elapsed < self._kept[row.STOP], now, stop)
 
 
-@routine
-def _start_rate(curve: Curve, stocks: Floats, rates: Floats, rising: bool) -> bool:
-    """Set a rate for the start of a burst. Returns whether it can change within the burst."""
-    if curve.max == 0 or (rising and switch(curve, 1.0)[1] <= _SHARP):
-        for lane in range(LANES):
-            rates[lane] = curve.max
-        return False
-    _follow_stock(curve, stocks, rates, rising)
-    near = False
-    for lane in range(LANES):
-        near |= abs(stocks[lane] - curve.half_stock) < BURST + SATURATED / curve.steepness
-    return near
+def _burst(model: Model, constants: Rows, cells: Rows) -> None:
+    burst = _Burst(model, constants, cells)
+    burst.start()
+    with repeat(BURST):
+        burst.event()
+    burst.finish()
+
+
+_unvaccinated, _paper, _whole = (traced(partial(_burst, model)) for model in MODELS)
 
 
 @routine
 def run_burst(constants: Floats, cells: Floats, model: int) -> None:
-    rates, moving, jumpy = read_rates(constants, 0), 0, False
-    for i in range(_CURVES):
-        curve = read_curve(constants, FIRST_CURVE + i * CURVE_SIZE)
-        stocks, now = cells[cell(_STOCKS[i], 0) :], cells[cell(DOSE_RATES_NOW + i, 0) :]
-        moving |= _start_rate(curve, stocks, now, _RISING[i]) << i
-        # One dose on an empty shelf can multiply the rate. There the pace follows every event.
-        jumpy |= curve.max > 0 and not _RISING[i]
-    for tick in range(BURST):
-        for i in range(_CURVES if moving else 0):
-            if moving >> i & 1:
-                curve = read_curve(constants, FIRST_CURVE + i * CURVE_SIZE)
-                stocks, now = cells[cell(_STOCKS[i], 0) :], cells[cell(DOSE_RATES_NOW + i, 0) :]
-                _follow_stock(curve, stocks, now, _RISING[i])
-        # Short loops run faster than one long one: the processor overlaps their iterations.
-        _draw(cells)
-        if jumpy or tick == 0:
-            _add_up(model, rates, cells)
-        if jumpy:
-            _pace_one_event(cells)
-        elif tick == 0:
-            _set_pace(rates, cells)
-        _choose(model, rates, cells)
-        _fire(model, rates, cells)
-        if jumpy:
-            _advance_clocks(cells)
-    if not jumpy:
-        _read_clocks(cells)
-
-
-Pass = Callable[[Rates, Floats], None]
-
-
-def _for_each_model(make: Callable[[LaneCode], Pass]) -> Callable[[int, Rates, Floats], None]:
-    unvaccinated, paper, whole = (inlined(make(code)) for code in CODES)
-
-    @inlined
-    def of_the_model(model: int, rates: Rates, c: Floats) -> None:
-        if model == UNVACCINATED:
-            unvaccinated(rates, c)
-        elif model == PAPER:
-            paper(rates, c)
-        else:
-            whole(rates, c)
-
-    return of_the_model
-
-
-@_for_each_model
-def _add_up(code: LaneCode) -> Pass:
-    total_rate = code.total_rate
-
-    def add_up(rates: Rates, c: Floats) -> None:
-        for n in range(LANES):
-            c[cell(PACE, n)] = total_rate(rates, c, n)
-
-    return add_up
-
-
-@_for_each_model
-def _choose(code: LaneCode) -> Pass:
-    choose_flow = code.choose
-
-    def choose(rates: Rates, c: Floats) -> None:
-        for n in range(LANES):
-            pace, factor = c[cell(PACE, n)], c[cell(FACTOR, n)]
-            fitted = choose_flow(rates, c, n, c[cell(CHOICE, n)] * pace, pace)
-            c[cell(FACTOR, n)] = factor if fitted else 1.0
-
-    return choose
-
-
-@_for_each_model
-def _fire(code: LaneCode) -> Pass:
-    count_infected, fewest, change = code.infected, code.fewest, code.change
-
-    def fire(_rates: Rates, c: Floats) -> None:
-        for n in range(LANES):
-            level, product, factor = c[cell(TRIGGER, n)], c[cell(PRODUCT, n)], c[cell(FACTOR, n)]
-            infected, seen = count_infected(c, n), c[cell(SEEN, n)]
-            free = (
-                (factor < 1)
-                & (level > c[cell(LOW, n)])
-                & (level <= c[cell(HIGH, n)])
-                & (infected > fewest(c, n))
-            )
-            c[cell(SEEN, n)] = infected if product > c[cell(PRODUCT_AT_LOOK, n)] else seen
-            product *= factor if free else 1.0
-            c[cell(PRODUCT, n)] = product
-            change(c, n, free & (product > c[cell(PRODUCT_AT_STOP, n)]))
-
-    return fire
-
-
-@inlined
-def _set_pace(rates: Rates, c: Floats) -> None:
-    """From the total rate, which PACE holds until now."""
-    for n in range(LANES):
-        now, susceptible = c[cell(TIME, n)], c[cell(_SUSCEPTIBLE, n)]
-        spare = _SPARE_INFECTIONS * (rates.epsilon + rates.gamma + rates.beta * susceptible)
-        pace = _MARGIN * c[cell(PACE, n)] + spare
-        c[cell(PACE, n)], c[cell(PRODUCT, n)] = pace, 1.0
-        c[cell(PRODUCT_AT_STOP, n)] = vector_math.exp(pace * (now - c[cell(STOP, n)]))
-        c[cell(PRODUCT_AT_LOOK, n)] = vector_math.exp(pace * (now - c[cell(LOOK, n)]))
-
-
-@inlined
-def _pace_one_event(c: Floats) -> None:
-    """A pace that lasts for one tick, which makes this Gillespie's direct method."""
-    for n in range(LANES):
-        now, stop, pace = c[cell(TIME, n)], c[cell(STOP, n)], _JUST_OVER * c[cell(PACE, n)]
-        due = now - vector_math.log(c[cell(FACTOR, n)]) / pace
-        c[cell(PACE, n)], c[cell(PRODUCT, n)] = pace, 1.0
-        c[cell(DUE, n)] = due if due < stop else stop
-        c[cell(PRODUCT_AT_STOP, n)] = 0.0 if due < stop else 1.0
-        c[cell(PRODUCT_AT_LOOK, n)] = 0.0 if now < c[cell(LOOK, n)] else 1.0
-
-
-@inlined
-def _advance_clocks(c: Floats) -> None:
-    for n in range(LANES):
-        due, now = c[cell(DUE, n)], c[cell(TIME, n)]
-        c[cell(TIME, n)] = due if c[cell(PRODUCT, n)] < 1 else now
-
-
-@inlined
-def _draw(c: Floats) -> None:
-    for n in range(LANES):
-        for_time, for_flow, c[cell(STREAM_0, n)], c[cell(STREAM_1, n)] = vector_math.two_uniforms(
-            c[cell(STREAM_0, n)], c[cell(STREAM_1, n)]
-        )
-        c[cell(FACTOR, n)], c[cell(CHOICE, n)] = for_time, for_flow
-
-
-@inlined
-def _read_clocks(c: Floats) -> None:
-    for n in range(LANES):
-        product, stop = c[cell(PRODUCT, n)], c[cell(STOP, n)]
-        now = c[cell(TIME, n)] - vector_math.log(product) / c[cell(PACE, n)]
-        c[cell(TIME, n)] = now if (now < stop) & (product > c[cell(PRODUCT_AT_STOP, n)]) else stop
+    if model == UNVACCINATED:
+        _unvaccinated(constants, cells)
+    elif model == PAPER:
+        _paper(constants, cells)
+    else:
+        _whole(constants, cells)

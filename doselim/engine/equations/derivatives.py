@@ -7,8 +7,9 @@ from doselim.engine.equations import sparse
 from doselim.engine.formulas import FOLLOWING, formula
 from doselim.engine.jit import routine
 from doselim.engine.packing import EQUATION_VARIABLES, FIRST_LIFT, STATE_SIZE
+from doselim.model.derived.algebra import without_branches
 from doselim.model.derived.structure import INFECTED, MODEL
-from doselim.model.flows import STATE, TALLIES
+from doselim.model.flows import DOSE_RATES, STATE, TALLIES
 from doselim.model.rates import Floats
 
 Filler = Callable[[Floats, Floats, Floats], None]
@@ -18,6 +19,8 @@ _CHANGES, _FLOWS = sparse.changes(MODEL, EQUATION_VARIABLES, LIFTS)
 _SLOPES, _DEFINITIONS = sparse.slopes(MODEL, EQUATION_VARIABLES, STATE, LIFTS)
 _DIAGONAL_FIRST = sorted(_SLOPES, key=lambda entry: entry[0] != entry[1])
 _ELIMINATION = sparse.Elimination(_DIAGONAL_FIRST, STATE, STATE)
+_SWITCHES_FIRST = ", ".join(f"{name}_switch" for name in DOSE_RATES)
+"""They branch, and numbers worked out before a branch would not stay in registers."""
 
 ENTRIES = tuple((EQUATION_VARIABLES.index(i), STATE.index(j)) for i, j in _DIAGONAL_FIRST)
 """The row and the column of each number in a Jacobian. The diagonal comes first."""
@@ -25,7 +28,7 @@ FACTORS_SIZE = len(_ELIMINATION.factors)
 
 derivative: Filler = formula(
     "derivative",
-    [f"out[{i}] = {change}" for i, change in enumerate(_CHANGES.values())],
+    [_SWITCHES_FIRST, *(f"out[{i}] = {change}" for i, change in enumerate(_CHANGES.values()))],
     FOLLOWING | _FLOWS,
     "state, rates, out",
     routine,
@@ -33,7 +36,7 @@ derivative: Filler = formula(
 jacobian: Filler = formula(
     "jacobian",
     [f"out[{at}] = {_SLOPES[entry]}" for at, entry in enumerate(_DIAGONAL_FIRST)],
-    FOLLOWING | _DEFINITIONS,
+    FOLLOWING | {name: without_branches(x) for name, x in _DEFINITIONS.items()},
     "state, rates, out",
     routine,
 )

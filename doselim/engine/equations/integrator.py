@@ -1,4 +1,4 @@
-"""The adaptive integration of the equations, from each delivery or change of plan to the next."""
+"""The adaptive integration of the equations, in legs between deliveries and changes of plan."""
 
 from typing import NamedTuple
 
@@ -8,12 +8,11 @@ from doselim.engine.equations.crossings import NOWHERE, crossing
 from doselim.engine.equations.marks import CAMPAIGN_END, LATER_CASES, SHIPMENTS, STEPS, STIFF_STEPS
 from doselim.engine.equations.scaling import change_unit, drop_lift, find_carriers, set_lift
 from doselim.engine.equations.steppers import (
-    Workspace,
     fit_interpolant,
     fit_interpolants,
     interpolate,
 )
-from doselim.engine.equations.stepping import accurate_step
+from doselim.engine.equations.stepping import begin_step, is_accurate, try_steps
 from doselim.engine.equations.systems import (
     derivative,
     load_groups,
@@ -21,6 +20,7 @@ from doselim.engine.equations.systems import (
     size,
     start_phase,
 )
+from doselim.engine.equations.workspace import IDLE, Lanes, Progress, Workspace, in_lane
 from doselim.engine.formulas import count_infected
 from doselim.engine.jit import inlined, kernel, routine
 from doselim.engine.packing import (
@@ -54,6 +54,8 @@ _STEPS_A_CALL = 200_000
 
 _DELIVERED = positions(f"{product}_delivered" for product in STOCKS)
 (_CASES,) = positions(["cases"])
+_WATCHED = TRIGGER, TRIGGER, REACHED
+"""For the orders of each product, and for the campaign."""
 
 
 class Solutions(NamedTuple):
@@ -74,7 +76,8 @@ def integrate(
     times: Floats,
     tolerance: float,
     steps_ahead: int,
-    w: Workspace,
+    whole: Workspace,
+    lanes: Lanes,
     out: Solutions,
 ) -> int:
     """Solve problems from the first on, for a short while. Returns the first one left unsolved.
@@ -82,109 +85,134 @@ def integrate(
     A time past a problem's horizon samples the horizon. Each solution then runs on for the
     look-ahead, if that takes no more than `steps_ahead`.
     """
-    steps = 0
-    for n in range(first, len(problems.constants)):
-        if steps > _STEPS_A_CALL:
-            return n
-        work = _integrate_one(problems, n, times, tolerance, steps_ahead, w, out)
-        steps += work * (size(w.system) // SIZE)
-    return len(problems.constants)
+    following, work = first, 0
+    while True:
+        busy = False
+        for lane in range(len(lanes.progress)):
+            p = lanes.progress[lane]
+            while not p.on_a_leg:
+                w = in_lane(whole.system, whole, lane)
+                if p.problem == IDLE:
+                    if following == len(problems.constants) or work > _STEPS_A_CALL:
+                        break
+                    _begin(problems, following, w, p, out.marks[following])
+                    following += 1
+                if not _start_leg(problems, steps_ahead, w, p, out):
+                    p.problem, work = IDLE, work + p.steps * (size(w.system) // SIZE)
+            busy |= p.on_a_leg
+        if not busy:
+            return following
+        stiff = try_steps(whole, lanes)
+        for lane in range(len(lanes.progress)):
+            p, taken = lanes.progress[lane], lanes.taken[lane]
+            tried = p.on_a_leg and p.stiff == stiff
+            if tried and is_accurate(p, taken, lanes.worst[lane] / tolerance):
+                w, beds = in_lane(whole.system, whole, lane), problems.constants[p.problem, BEDS]
+                _take_step(taken, times, steps_ahead, beds, w, p, out)
 
 
 @inlined
-def _integrate_one(
-    problems: Problems,
-    n: int,
-    times: Floats,
-    tolerance: float,
-    steps_ahead: int,
-    w: Workspace,
-    out: Solutions,
-) -> int:
-    constants, samples, marks, y = problems.constants[n], out.samples[n], out.marks[n], w.y
-    absent = _begin(problems, n, w)
-    marking.start_marks(y, marks)
-    t, h, sampled, depth, steps = 0.0, 0.01, 0, 0.0, 0
-    last_day, most_steps, ahead = constants[HORIZON], MOST_STEPS, False
-    marks[STEPS] = MOST_STEPS
-    while steps < most_steps:
-        unit = 2.0**-depth if depth else 1.0
-        if absent and t >= constants[ARRIVAL_DAY]:
-            absent = False
-            for i in w.infected:
-                y[i] = w.start[i]
-            if not ahead:
-                marking.mark_arrival(y, t, marks)
-        stop_V, level_V, watch_V = _attend(problems, n, 0, t, unit, y, out)
-        stop_T, level_T, watch_T = _attend(problems, n, 1, t, unit, y, out)
-        w.rates[CONTACT], started, change = conditions(constants, t)
-        w.rates[WORKING] = started if y[REACHED] < constants[MOST_REACHED] else 0.0
-        if started and not (w.rates[WORKING] or ahead):
-            marks[CAMPAIGN_END] = min(marks[CAMPAIGN_END], t)
-
-        if t >= last_day and not ahead:
-            _finish(w, unit, samples[sampled:], out.ledgers[n], marks)
-            sampled, marks[STEPS] = len(times), steps
-            last_day, most_steps, ahead = last_day + DAYS_AHEAD, steps + steps_ahead, True
-        if t >= last_day:
-            marks[LATER_CASES] = y[_CASES]
-        if ahead and marks[LATER_CASES] < NEVER:
-            break
-
-        watched = (
-            (TRIGGER, level_V, watch_V),
-            (TRIGGER, level_T, watch_T),
-            (REACHED, start_phase(problems, n, w.system, y[REACHED]), w.rates[WORKING]),
-        )
-        drop_lift(w)
-        derivative(y, w.system, w.slope)
-        sinking, for_days = set_lift(w, depth)
-        stop = min(stop_V, stop_T, change, last_day, t + for_days)
-        interrupted = False
-        while t < stop and not interrupted and steps < most_steps:
-            taken, h, stiff, steps = accurate_step(w, h, stop - t, tolerance, steps, most_steps)
-            end = 1.0
-            if watch_V or watch_T or w.rates[WORKING]:
-                end, interrupted = _first_crossing(w, taken, stiff, watched)
-            reached = stop if end == 1 and taken == stop - t else min(t + end * taken, stop)
-
-            if end < 1 or (sampled < len(times) and times[sampled] < reached):
-                fit_interpolants(w, taken, stiff)
-            while sampled < len(times) and times[sampled] < reached:
-                _sample(w, (times[sampled] - t) / taken, unit, samples[sampled])
-                sampled += 1
-            if not ahead:
-                marks[STIFF_STEPS] += stiff
-                marking.mark_step(w, t, taken, stiff, end, unit, marks)
-                marking.mark_hospital(w, taken, stiff, end, constants[BEDS], marks)
-            if steps_ahead and marks[LATER_CASES] == NEVER and count_infected(w.end) < 4 * FADED:
-                marks[LATER_CASES] = _cases_once_faded(w, taken, stiff, end, unit)
-                interrupted |= ahead and marks[LATER_CASES] < NEVER
-
-            for i in range(size(w.system)):
-                y[i] = w.end[i] if end == 1 else interpolate(w.dense[i], end)
-                w.slope[i] = w.stages[6, i]
-            depth, t = depth + sinking * (reached - t), reached
-            shift = change_unit(w, depth)
-            if shift or sinking:
-                depth, interrupted = depth + shift, True
-    return steps
-
-
-@inlined
-def _begin(problems: Problems, n: int, w: Workspace) -> bool:
-    """Returns whether the infection has yet to arrive."""
+def _begin(problems: Problems, n: int, w: Workspace, p: Progress, marks: Floats) -> None:
     copy(problems.constants[n], w.rates)
     find_carriers(w.rates, w.carries)
     for i in range(STATE_SIZE):
         w.start[i] = problems.starts[n, i]
     load_groups(problems, n, w.system, w.start, w.carries)
     copy(w.start, w.y)
-    absent = bool(problems.constants[n, ARRIVAL_DAY] > 0)
-    if absent:
+    p.absent, p.ahead = problems.constants[n, ARRIVAL_DAY] > 0, False
+    if p.absent:
         for i in w.infected:
             w.y[i] = 0.0
-    return absent
+    p.problem, p.sampled, p.steps, p.most_steps = n, 0, 0, MOST_STEPS
+    p.t, p.h, p.depth, p.last_day = 0.0, 0.01, 0.0, problems.constants[n, HORIZON]
+    marking.start_marks(w.y, marks)
+    marks[STEPS] = MOST_STEPS
+
+
+@inlined
+def _start_leg(
+    problems: Problems, steps_ahead: int, w: Workspace, p: Progress, out: Solutions
+) -> bool:
+    """Do what is due, and set what will next be. Returns whether there is any more to solve."""
+    n, t, y = p.problem, p.t, w.y
+    constants, marks = problems.constants[n], out.marks[n]
+    if p.steps >= p.most_steps:
+        return False
+    p.unit = 2.0**-p.depth if p.depth else 1.0
+    if p.absent and t >= constants[ARRIVAL_DAY]:
+        p.absent = False
+        for i in w.infected:
+            y[i] = w.start[i]
+        if not p.ahead:
+            marking.mark_arrival(y, t, marks)
+    w.rates[CONTACT], started, stop = conditions(constants, t)
+    for product in range(2):
+        due, p.levels[product], p.ways[product] = _attend(problems, n, product, t, p.unit, y, out)
+        stop = min(stop, due)
+    w.rates[WORKING] = started if y[REACHED] < constants[MOST_REACHED] else 0.0
+    if started and not (w.rates[WORKING] or p.ahead):
+        marks[CAMPAIGN_END] = min(marks[CAMPAIGN_END], t)
+
+    if t >= p.last_day and not p.ahead:
+        _finish(w, p.unit, out.samples[n, p.sampled :], out.ledgers[n], marks)
+        p.sampled, marks[STEPS] = out.samples.shape[1], p.steps
+        p.last_day, p.most_steps, p.ahead = p.last_day + DAYS_AHEAD, p.steps + steps_ahead, True
+    if t >= p.last_day:
+        marks[LATER_CASES] = y[_CASES]
+    if p.ahead and marks[LATER_CASES] < NEVER:
+        return False
+
+    p.levels[2], p.ways[2] = start_phase(problems, n, w.system, y[REACHED]), w.rates[WORKING]
+    drop_lift(w)
+    derivative(y, w.system, w.slope)
+    p.sinking, for_days = set_lift(w, p.depth)
+    p.stop = min(stop, p.last_day, t + for_days)
+    _carry_on(p)
+    return True
+
+
+@inlined
+def _carry_on(p: Progress) -> None:
+    p.on_a_leg = p.t < p.stop and p.steps < p.most_steps
+    begin_step(p)
+
+
+@inlined
+def _take_step(
+    h: float,
+    times: Floats,
+    steps_ahead: int,
+    beds: float,
+    w: Workspace,
+    p: Progress,
+    out: Solutions,
+) -> None:
+    """Up to the first crossing in it."""
+    t, stop, stiff, unit, marks = p.t, p.stop, p.stiff, p.unit, out.marks[p.problem]
+    end, interrupted = _first_crossing(w, h, p)
+    reached = stop if end == 1 and h == stop - t else min(t + end * h, stop)
+
+    if end < 1 or (p.sampled < len(times) and times[p.sampled] < reached):
+        fit_interpolants(w, h, stiff)
+    while p.sampled < len(times) and times[p.sampled] < reached:
+        _sample(w, (times[p.sampled] - t) / h, unit, out.samples[p.problem, p.sampled])
+        p.sampled += 1
+    if not p.ahead:
+        marks[STIFF_STEPS] += stiff
+        marking.mark_step(w, t, h, stiff, end, unit, marks)
+        marking.mark_hospital(w, h, stiff, end, beds, marks)
+    if steps_ahead and marks[LATER_CASES] == NEVER and count_infected(w.end) < 4 * FADED:
+        marks[LATER_CASES] = _cases_once_faded(w, h, stiff, end, unit)
+        interrupted |= p.ahead and marks[LATER_CASES] < NEVER
+
+    for i in range(size(w.system)):
+        w.y[i] = w.end[i] if end == 1 else interpolate(w.dense[i], end)
+        w.slope[i] = w.stages[6, i]
+    p.depth, p.t = p.depth + p.sinking * (reached - t), reached
+    shift = change_unit(w, p.depth)
+    p.depth += shift
+    _carry_on(p)
+    p.on_a_leg &= not (interrupted or shift != 0 or p.sinking != 0)
 
 
 @inlined
@@ -214,15 +242,13 @@ def _attend(
 
 
 @inlined
-def _first_crossing(
-    w: Workspace, h: float, implicit: bool, watched: tuple[tuple[int, float, float], ...]
-) -> tuple[float, bool]:
+def _first_crossing(w: Workspace, h: float, p: Progress) -> tuple[float, bool]:
     """The share of the step before a variable passes its level, and whether one does."""
     end, crossed = 1.0, False
-    for variable, level, way in watched:
-        if way:
-            fit_interpolant(w, h, implicit, variable)
-            at = crossing(w.dense[variable], end, level, way)
+    for k in range(len(_WATCHED)):
+        if p.ways[k]:
+            fit_interpolant(w, h, p.stiff, _WATCHED[k])
+            at = crossing(w.dense[_WATCHED[k]], end, p.levels[k], p.ways[k])
             if at != NOWHERE:
                 end, crossed = at, True
     return end, crossed

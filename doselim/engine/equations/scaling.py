@@ -8,7 +8,7 @@ fall by a factor of e would take several steps, and a century of them millions.
 
 import math
 
-from doselim.engine.equations.steppers import Workspace
+from doselim.engine.equations.workspace import Workspace
 from doselim.engine.formulas import formula
 from doselim.engine.jit import inlined
 from doselim.engine.packing import FIRST_LIFT, OF_INFECTION

@@ -2,15 +2,11 @@
 
 The coefficients are those of Hairer and Wanner, Solving Ordinary Differential Equations I and II.
 Both methods conserve people and doses to rounding, and both leave the same kind of interpolant.
+With groups they are compiled as they stand. For one population they are traced, for all lanes.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from doselim.engine.equations import derivatives, group_derivatives
-from doselim.engine.equations.group_layout import infected_positions, new_coupled, vector_size
 from doselim.engine.equations.systems import (
     System,
     derivative,
@@ -19,9 +15,10 @@ from doselim.engine.equations.systems import (
     solve_in_place,
     state_size,
 )
+from doselim.engine.equations.workspace import Workspace
 from doselim.engine.jit import either, inlined, routine
 from doselim.engine.matrices import add_multiple
-from doselim.engine.packing import FIRST_RULE, copy
+from doselim.engine.packing import copy
 from doselim.model.rates import Floats
 
 
@@ -95,41 +92,6 @@ RODAS_DENSE = np.array(
 )
 
 
-class Workspace(NamedTuple):
-    y: Floats
-    """The state and the tallies at the start of the step."""
-    slope: Floats
-    """The derivative at y."""
-    end: Floats
-    error: Floats
-    stages: Floats
-    dense: Floats
-    """For each variable, the coefficients that `interpolate` takes."""
-    summed: Floats
-    """The same for a sum of variables."""
-    jacobian: Floats
-    factors: Floats
-    rates: Floats
-    system: System
-    infected: NDArray[np.intp]
-    """The positions of all who are, in each group too."""
-    start: Floats
-    carries: Floats
-    """1 for each variable that the infection's future depends on, and otherwise 0."""
-
-
-def new_workspace(groups: int = 0) -> Workspace:
-    n, sizes = vector_size(groups), (group_derivatives.SLOPES_SIZE, group_derivatives.FACTORS_SIZE)
-    y, slope, end, error, start, carries = np.zeros((6, n))
-    shapes = (7, n), (n, 5), 5, len(derivatives.ENTRIES), derivatives.FACTORS_SIZE
-    scratch = (np.zeros(shape) for shape in shapes)
-    system = new_coupled(groups, *sizes) if groups else np.zeros(FIRST_RULE)
-    rates = getattr(system, "rates", system)
-    return Workspace._make(
-        (y, slope, end, error, *scratch, rates, system, infected_positions(groups), start, carries)
-    )
-
-
 @inlined
 def interpolate(c: Floats, theta: float) -> float:
     """One variable, a fraction theta of the way through the step."""
@@ -142,7 +104,8 @@ def interpolate(c: Floats, theta: float) -> float:
 def _combine(weights: Floats, count: int, stages: Floats, i: int) -> float:
     total = 0.0
     for earlier in range(count):
-        total += weights[earlier] * stages[earlier, i]
+        if weights[earlier]:
+            total += weights[earlier] * stages[earlier][i]
     return total
 
 
@@ -194,7 +157,7 @@ def explicit_step(w: Workspace, h: float) -> None:
     """Fill `end` and `error`. The last stage is the derivative at `end`."""
     k = w.stages
     for i in range(size(w.system)):
-        k[0, i] = w.slope[i]
+        k[0][i] = w.slope[i]
     # Written out, so that each stage's weights are constants.
     _explicit_stage(w, h, 1)
     _explicit_stage(w, h, 2)
@@ -231,8 +194,8 @@ def implicit_step(w: Workspace, h: float) -> None:
         )
         solve_in_place(w.system, w.jacobian, w.factors, RODAS_GAMMA * h, k[stage])
     for i in range(size(w.system)):
-        end[i] = y[i] + (_combine(RODAS_A[5], 5, k, i) + k[5, i])
-        w.error[i] = k[5, i]
+        end[i] = y[i] + (_combine(RODAS_A[5], 5, k, i) + k[5][i])
+        w.error[i] = k[5][i]
     derivative(end, w.system, k[6])
 
 
@@ -245,8 +208,8 @@ def fit_interpolant(w: Workspace, h: float, implicit: bool, i: int) -> None:
         dense[i, 2] = _combine(RODAS_DENSE[0], 5, k, i)
         dense[i, 3], dense[i, 4] = _combine(RODAS_DENSE[1], 5, k, i), 0.0
     else:
-        bend = h * k[0, i] - change
-        dense[i, 2], dense[i, 3] = bend, change - h * k[6, i] - bend
+        bend = h * k[0][i] - change
+        dense[i, 2], dense[i, 3] = bend, change - h * k[6][i] - bend
         dense[i, 4] = h * _combine(DOPRI_DENSE, 7, k, i)
 
 

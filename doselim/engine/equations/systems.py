@@ -25,13 +25,14 @@ from doselim.engine.packing import (
     PackedGroups,
     copy,
 )
+from doselim.engine.simd import once
 from doselim.model.rates import Floats
 
 System = Any
 SMALL_AMOUNT = 1.0
 """People or doses below which the error is controlled absolutely, infection aside."""
 
-derivative = either(derivatives.derivative, group_derivatives.derivative, inline=False)
+derivative = once(either(derivatives.derivative, group_derivatives.derivative, inline=False))
 jacobian = either(derivatives.jacobian, group_derivatives.jacobian, inline=False)
 factorise = either(derivatives.factorise, group_derivatives.factorise, inline=False)
 solve_in_place = either(derivatives.solve_in_place, group_derivatives.solve_in_place, inline=False)

@@ -8,7 +8,7 @@ import numpy as np
 from doselim.engine import ledger
 from doselim.engine.equations import integrator, marks
 from doselim.engine.equations.group_layout import by_group, vector_size
-from doselim.engine.equations.steppers import new_workspace
+from doselim.engine.equations.workspace import own_workspace
 from doselim.engine.formulas import (
     follow_treatment,
     follow_vaccine,
@@ -118,11 +118,11 @@ def solve(
         ledgers=np.zeros((n, 2, ledger.LEDGER_SIZE)),
         stock_after=np.zeros_like(packed.days),
     )
-    solved, workspace = 0, new_workspace(groups)
+    solved, workspace = 0, own_workspace(groups)
     while solved < n:
         checkpoint()
         solved = integrator.integrate(
-            packed, solved, times, tolerance, steps_ahead, workspace, solutions
+            packed, solved, times, tolerance, steps_ahead, *workspace, solutions
         )
     gave_up = solutions.marks[:, marks.STEPS] >= integrator.MOST_STEPS
     solutions.samples[gave_up] = solutions.marks[gave_up] = np.nan

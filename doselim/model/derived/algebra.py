@@ -101,6 +101,19 @@ def _of_the_chosen(function: str, first: Node, second: Node, walk: Callable[[Nod
     return ast.IfExp(test, of_first, of_second)
 
 
+def without_branches(formula: str) -> str:
+    """With `where(test, a, b)` for each `a if test else b`."""
+
+    class Rewriter(ast.NodeTransformer):
+        def visit_IfExp(self, node: ast.IfExp) -> Node:
+            parts = node.test, node.body, node.orelse
+            return ast.Call(ast.Name("where"), list(map(self.visit, parts)), [])
+
+    if " if " not in formula:
+        return formula
+    return ast.unparse(Rewriter().visit(ast.parse(formula, mode="eval")))
+
+
 def total(*parts: str) -> str:
     return " + ".join(f"({part})" for part in parts if part != ZERO) or ZERO
 
