@@ -9,7 +9,13 @@ from functools import cache, lru_cache
 
 from babel import Locale
 from babel.dates import format_skeleton
-from babel.numbers import format_decimal, format_percent, get_decimal_symbol, get_group_symbol
+from babel.numbers import (
+    format_compact_decimal,
+    format_decimal,
+    format_percent,
+    get_decimal_symbol,
+    get_group_symbol,
+)
 
 from doselim.i18n import language
 
@@ -58,7 +64,8 @@ def exact_percent(share: float) -> str:
 @lru_cache(maxsize=4096, typed=True)
 def _percent(share: Decimal | float, pattern: str | None, code: str) -> str:
     """A Decimal keeps all its digits."""
-    return format_percent(share, pattern, code, decimal_quantization=not isinstance(share, Decimal))
+    text = format_percent(share, pattern, code, decimal_quantization=not isinstance(share, Decimal))
+    return text.replace("-", "−")
 
 
 def fixed(value: float, decimals: int) -> str:
@@ -70,6 +77,13 @@ def significant(value: float, digits: int = 3) -> str:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
         return f"{exact(float(mantissa))} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
     return exact(float(f"{value:.{digits}g}"))
+
+
+def compact(value: float) -> str:
+    """For ticks, which have little room."""
+    if abs(value) < 1e5:
+        return significant(value)
+    return format_compact_decimal(value, locale=language(), fraction_digits=3)
 
 
 def count(value: float) -> str:

@@ -12,10 +12,11 @@ import numpy as np
 
 from doselim.charts.calendar import date_ticks
 from doselim.charts.palette import COLOURS, FONT, tint
-from doselim.charts.percent_ticks import percent_ticks
-from doselim.formatting import date_after, exact_percent, printable, separators, significant
+from doselim.charts.ticks import amount_ticks, percent_ticks
+from doselim.formatting import compact, date_after, exact_percent, printable, separators
 from doselim.i18n import _
 from doselim.model.rates import Floats
+from doselim.model.settings import to_digits
 from doselim.results.columns import Columns
 from doselim.sentences.wording import day_name
 
@@ -209,7 +210,7 @@ def round_up(value: float) -> float:
     if not value > 1e-300:
         return 1.0
     unit = 10.0 ** math.floor(math.log10(value))
-    return next(top * unit for top in _ROUND_TOPS if top * unit >= value * (1 - 1e-12))
+    return to_digits(next(x * unit for x in _ROUND_TOPS if x * unit >= value * (1 - 1e-12)), 2)
 
 
 def axis(title: str, low: float, high: float, **more: Any) -> Json:
@@ -223,7 +224,7 @@ def axis(title: str, low: float, high: float, **more: Any) -> Json:
         "tickfont": {"size": 12},
         "ticklabelstandoff": 3,
         "tickformat": ",~r" if 1e-3 <= high < 1e5 else "~s" if high >= 1e5 else "~e",
-        **(percent_ticks(low, high) if more.get("tickformat", "").endswith("%") else {}),
+        **(percent_ticks if more.get("tickformat", "").endswith("%") else amount_ticks)(low, high),
         **more,
     }
 
@@ -237,7 +238,7 @@ def log_axis(title: str, low: float, high: float, **more: Any) -> Json:
     ]
     scale: Json = {"type": "log", "range": [start, end]}
     if len(ticks) > 1:
-        show = exact_percent if more.get("tickformat", "").endswith("%") else significant
+        show = exact_percent if more.get("tickformat", "").endswith("%") else compact
         scale |= {"tickvals": ticks, "ticktext": [show(tick) for tick in ticks]}
     return axis(title, low, high, **more) | scale
 

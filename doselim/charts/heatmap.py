@@ -11,7 +11,7 @@ from doselim.charts.figure import Chart, Json, array, as_text, message, round_up
 from doselim.charts.map_parts import grid_axes, logarithms, number_format, sweep_caption
 from doselim.charts.outcome_styles import OUTCOME_STYLES, WITH_CONTOURS, OutcomeStyle
 from doselim.charts.palette import COLOURS, HARM, INVALID
-from doselim.charts.percent_ticks import percent_ticks
+from doselim.charts.ticks import percent_ticks
 from doselim.formatting import count, percent
 from doselim.i18n import _
 from doselim.model.rates import Floats
@@ -20,6 +20,9 @@ from doselim.results.many_scenarios import outcomes_at
 from doselim.results.sweeps import Sweep
 from doselim.sentences.setting_names import axis_title
 from doselim.sentences.wording import interval, plain
+
+_LEAST_HARM = 0.2
+"""Of the scale's top. A scale that ended at a slight harm would paint it as a grave one."""
 
 
 def heatmap(sweep: Sweep, mark: Sequence[float], *, smooth: bool = False) -> Chart:
@@ -67,10 +70,12 @@ def _colours(styled: OutcomeStyle, shown: Floats) -> Json:
         powers = list(range(high, low - 1, -math.ceil((high - low) / 6)))
         bar |= {"tickvals": powers, "ticktext": [styled.show(10.0**power) for power in powers]}
     elif styled.share:
-        low, high = -min(round_up(-low), 1) if low < -0.005 else 0.0, 1.0
+        low, high = -min(round_up(max(-low, _LEAST_HARM)), 1) if low < -0.005 else 0.0, 1.0
         bar |= percent_ticks(low, high)
     elif high <= low:
         high = low + 1
+    elif low < 0:
+        low = min(low, -_LEAST_HARM * high)
     # Doses that add cases get another hue.
     zero = -low / (high - low) if low < 0 < high and not styled.log else 0.0
     stops = np.linspace(zero, 1, len(styled.scale)).tolist()

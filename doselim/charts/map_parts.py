@@ -7,12 +7,12 @@ import numpy as np
 
 from doselim.charts.figure import Json, as_text, axis, log_axis
 from doselim.charts.outcome_styles import OUTCOME_STYLES
-from doselim.formatting import count, exact_percent
+from doselim.formatting import count, exact_percent, percent
 from doselim.i18n import _
 from doselim.model.rates import Floats
 from doselim.model.regrouping import value_in_force
 from doselim.model.settings import Setting
-from doselim.results.axes import DERIVED_AXES, position
+from doselim.results.axes import DERIVED_AXES, is_a_groups_size, position
 from doselim.results.grid import Grid
 from doselim.results.sweeps import Sweep
 from doselim.sentences.setting_names import axis_title
@@ -59,6 +59,14 @@ def logarithms(values: Floats) -> Floats:
     return np.log10(np.where(values > 0, np.maximum(values, LOWEST_SHOWN), np.nan))
 
 
+def _size_in_words(grid: Grid, path: str, sizes: Sequence[float]) -> str:
+    population, group = grid.scenario.population, grid.scenario.get(path.rpartition(".")[0])
+    others = sum(x.share for x in population.groups if x is not group)
+    low, high = (percent(x / (x + others)) for x in (min(sizes), max(sizes)))
+    sentence = _("“{group}” goes from {low} to {high} of the same {people} people.")
+    return sentence.format(group=group.name, low=low, high=high, people=count(population.size))
+
+
 def sweep_caption(sweep: Sweep) -> str:
     grid, values, said = sweep.grid, sweep.values, []
     styled, cells = OUTCOME_STYLES[grid.outcome], {"cells": count(sweep.unsettled)}
@@ -82,6 +90,10 @@ def sweep_caption(sweep: Sweep) -> str:
     if np.isfinite(values).any() and not sweep.unsettled:
         low, high = styled.show(np.nanmin(values)), styled.show(np.nanmax(values))
         said.insert(0, _("From {low} to {high}.").format(low=low, high=high))
+    if len(sizes := [x for x in grid.axes if is_a_groups_size(x[0])]) == 1 and (
+        "population.size" not in grid.names
+    ):
+        said.append(_size_in_words(grid, *sizes[0]))
     if styled.log and (values < LOWEST_SHOWN).any():
         said.append(
             _("Anything under {floor} is drawn as that.").format(floor=styled.show(LOWEST_SHOWN))

@@ -18,6 +18,8 @@ from doselim.sentences.wording import in_context
 
 _ROUNDING = 1e-5
 """A share this small is the solver's error."""
+_SLIGHT_HARM = 0.001
+"""Any less would read ">−0.1%"."""
 
 
 class OutcomeStyle(NamedTuple):
@@ -46,7 +48,7 @@ class OutcomeStyle(NamedTuple):
 
     def show(self, value: float) -> str:
         if self.share:
-            return percent(value if abs(value) > _ROUNDING else 0)
+            return percent(0 if -_SLIGHT_HARM < value <= _ROUNDING else value)
         return count(value) if abs(value) >= 100 else significant(value)
 
 

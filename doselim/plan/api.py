@@ -7,7 +7,6 @@ from doselim.i18n import _
 from doselim.model.document import ScenarioSource, load_scenario
 from doselim.model.errors import InputError
 from doselim.model.scenario import Scenario
-from doselim.plan.compute.aims import checked_aim
 from doselim.plan.compute.allocation import Allocation
 from doselim.plan.compute.amounts import DOSES, checked_product
 from doselim.plan.compute.budget import USUAL_MARGIN, BestSplit, checked_budget
@@ -21,6 +20,7 @@ from doselim.plan.compute.work import (
     doses_work,
     uncertainty_work,
 )
+from doselim.results.aims import checked_aim
 from doselim.results.simulation import or_null
 
 

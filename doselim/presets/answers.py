@@ -136,6 +136,10 @@ def _usual_immunity(scenario: Scenario) -> list[float | None]:
     return [*whole, *(each if is_by_age(scenario) and len(each) == groups else [None] * groups)]
 
 
+def has_own_immunity(scenario: Scenario) -> bool:
+    return _immunity(scenario) != _usual_immunity(scenario)
+
+
 def is_by_age(scenario: Scenario) -> bool:
     return bool(scenario.origin and scenario.origin.groups == "ages" and scenario.population.groups)
 
@@ -215,7 +219,7 @@ def rebuilt(before: Scenario, **changes: Any) -> Scenario:
         return with_ill(_with_immunity(after, _usual_immunity(after)), min(_USUAL_ILL, size))
 
     shares = _immunity(before)
-    if not same_disease or shares == _usual_immunity(before):
+    if not same_disease or not has_own_immunity(before):
         shares = _usual_immunity(after)
     elif not same_groups:
         mean = round(without_groups(before).get("start.immune_fraction"), 2)

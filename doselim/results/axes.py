@@ -13,6 +13,7 @@ from doselim.model.errors import InputError, quote, suggest
 from doselim.model.problem import problem_of
 from doselim.model.products import PRODUCTS
 from doselim.model.rates import Floats
+from doselim.model.regrouping import GROUPS
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.model.settings import Setting, linear, logarithmic
 from doselim.model.supply import MOST_DOSES, Stocked
@@ -63,6 +64,11 @@ _SAME_QUANTITY = (
 
 def axes_of(scenario: Scenario) -> dict[str, Setting]:
     return {**DERIVED_AXES, **{path: setting for path, setting, _value in scenario.settings()}}
+
+
+def is_a_groups_size(axis: str) -> bool:
+    """It weighs the group against the others, and leaves the population's size as it is."""
+    return axis.startswith(f"{GROUPS}.") and axis.endswith(".share")
 
 
 class Axes:

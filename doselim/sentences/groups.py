@@ -23,6 +23,9 @@ def listed(names: Sequence[str] | None, most: int = 32) -> str:
     """None is everyone."""
     if not names:
         return _("everyone") if names is None else _("nobody")
+    joints = ",", ";", format_list(["", ""], locale=language())
+    if len(names) > 1 and any(joint in name for name in names for joint in joints):
+        names = [_("“{name}”").format(name=name) for name in names]
     if len(names) > most:
         names = [*names[: most - 1], _("{count} others").format(count=len(names) - most + 1)]
     return format_list(list(names), locale=language())

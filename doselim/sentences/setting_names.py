@@ -6,7 +6,7 @@ from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
 from doselim.model.regrouping import GROUPS, PHASES
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting
-from doselim.results.axes import DERIVED_AXES, axes_of
+from doselim.results.axes import DERIVED_AXES, axes_of, is_a_groups_size
 from doselim.sentences.wording import in_context, plain
 
 _GROUPS = {
@@ -54,7 +54,8 @@ def setting_name(path: str, setting: Setting) -> str:
 
 def axis_title(path: str, setting: Setting) -> str:
     name = setting_name(path, setting)
-    return f"{name} ({_(setting.unit)})" if setting.unit else name
+    unit = N_("relative to the other groups") if is_a_groups_size(path) else setting.unit
+    return f"{name} ({_(unit)})" if unit else name
 
 
 def axis_options(scenario: Scenario, *, derived: bool = True) -> list[dict[str, str]]:

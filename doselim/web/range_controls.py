@@ -7,7 +7,8 @@ from doselim.charts.figure import round_up
 from doselim.i18n import N_, _
 from doselim.model.regrouping import value_in_force
 from doselim.model.scenario import Scenario
-from doselim.results.axes import DERIVED_AXES, axes_of, position
+from doselim.model.settings import to_digits
+from doselim.results.axes import DERIVED_AXES, axes_of, is_a_groups_size, position
 from doselim.results.ranges import Range
 from doselim.web.forms import Form
 
@@ -22,6 +23,10 @@ def usual_range(scenario: Scenario, axis: str) -> Range:
     if setting.slider.per_population or axis in ("coverage", "budget"):
         usual = stops[-1] * scenario.population.size / 100_000 / (1 if axis in DERIVED_AXES else 50)
         return Range(axis, 0, min(round_up(2.5 * (value or 0) or usual), setting.valid[1]))
+    if is_a_groups_size(axis):
+        least, most = setting.valid
+        low, high = max(to_digits(value / 4, 2), least), min(to_digits(value * 4, 2), most)
+        return Range(axis, low, high, log=True)
     if axis == "disease.r0":
         return Range(axis, min(0.5, value), min(max(6, round_up(1.3 * value)), setting.valid[1]))
     lowest = next(stop for stop in stops if stop)

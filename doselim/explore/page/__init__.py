@@ -152,8 +152,10 @@ DETAILS = (
         lambda visit: equilibria_table(find_equilibria(visit.scenario)),
         one_population=True,
     ),
-    TextSlot("no-equilibria", offer_one_population, className="card prose offer", optional=True),
     ChartSlot("dose-map", N_("Cases averted with other amounts"), _map, feed="map"),
+)
+NO_EQUILIBRIA = TextSlot(
+    "no-equilibria", offer_one_population, className="card prose offer", optional=True
 )
 SLOTS = (
     HEADLINE,
@@ -166,6 +168,7 @@ SLOTS = (
     HOSPITAL,
     *CHANCE_CHARTS,
     *DETAILS,
+    NO_EQUILIBRIA,
     *compare.SLOTS,
 )
 
@@ -186,9 +189,8 @@ def layout() -> Component:
     summary = html.Div([_summary(), pin], className="summary-row")
     first = [summary, row(TILES, "tiles"), row(MAIN_CHARTS, "cards"), NOTES.layout()]
     below = row((FORECAST, HOSPITAL, *CHANCE_CHARTS, *DETAILS), "cards below")
-    return html.Div(
-        [html.Div(first, className="first-screen"), BY_GROUP.layout(), compare.layout(), below]
-    )
+    rest = BY_GROUP.layout(), compare.layout(), below, NO_EQUILIBRIA.layout()
+    return html.Div([html.Div(first, className="first-screen"), *rest])
 
 
 PAGE = Page(

@@ -52,8 +52,9 @@ def _equations(visit: Visit) -> list[Any]:
         note += " " + _("Vaccine is counted here in courses: the doses that one person takes.")
     if visit.simulation.groups:
         note += " " + _(
-            "Each group has its own copy of these, except for the two stocks. The F that acts on "
-            "it adds up each group's F, times their contacts and over that group's size."
+            "Each group has its own copy of these, except for the two stocks. In it, β multiplies "
+            "the group's risk of infection, and a sum over all groups: the contacts with each, "
+            "times the share of it that is infectious."
         )
     lines: list[Any] = equations(visit.simulation.problem.model)
     return [*(html.Div(line, className="equation") for line in lines), html.P(note)]

@@ -15,6 +15,7 @@ _COMPUTED = {
     "beta": ("β", N_("Transmission for each pair of people and day, set so as to give R_0.")),
     "b": ("b", N_("Births a day, which balance natural deaths when there is no disease.")),
 }
+_BETA_IN_GROUPS = N_("Transmission for each contact, set so as to give R_0.")
 _NOT_IN_THE_EQUATIONS = ("supply", "start", "cost", "half_stock", "steepness", "horizon")
 
 
@@ -49,7 +50,8 @@ def glossary(scenario: Scenario) -> list[list[str]]:
             meaning = f"{name}. {_(setting.help)}"
             rows.append([setting.symbol, meaning, f"{setting.show(value)} {unit}"])
     for name, (symbol, meaning) in _COMPUTED.items():
-        rows.append([symbol, _(meaning), significant(getattr(problem.dynamics.rates, name))])
+        text = _BETA_IN_GROUPS if name == "beta" and scenario.population.groups else meaning
+        rows.append([symbol, _(text), significant(getattr(problem.dynamics.rates, name))])
     rows.append(["a_V, a_T", _("Doses that a steady supply brings each day."), ""])
     read = {
         x for rate in (*model.terms.values(), *(x.rate for x in model.flows)) for x in names(rate)

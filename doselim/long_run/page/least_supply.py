@@ -48,6 +48,11 @@ def least_supplies(visit: Visit) -> list[Component]:
     note = _(
         "Each figure is for that product, with the other's supply as it is now, and is rounded up."
     )
+    if not (visit.scenario.vaccine.newborns.max or visit.scenario.vaccine.routine.max):
+        note += " " + _(
+            "This scenario has no routine vaccination, so a steady supply of vaccine goes unused. "
+            "Set a rate under “Dose functions”."
+        )
     return [
         html.H2(_("The least steady supply")),
         html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)]),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from doselim.charts.figure import Json, array, axis, round_up
-from doselim.formatting import significant
+from doselim.formatting import compact
 from doselim.i18n import _
 from doselim.model.rates import Floats
 
@@ -49,5 +49,5 @@ class PeopleAxis:
             if value <= top and math.sqrt(value) - math.sqrt(ticks[-1]) > 0.09 * math.sqrt(top):
                 ticks.append(value)
         title = _("{label} (square-root scale)").format(label=self.label)
-        marks = {"tickvals": np.sqrt(ticks).tolist(), "ticktext": list(map(significant, ticks))}
+        marks = {"tickvals": np.sqrt(ticks).tolist(), "ticktext": list(map(compact, ticks))}
         return axis(title, *ends, zeroline=False, **marks)

@@ -14,6 +14,7 @@ from doselim.long_run.compute.steady_supply import (
     ready_for,
     rounded_up,
 )
+from doselim.model.derived.structure import INFECTED
 from doselim.model.flows import ILL
 from doselim.model.problem import problem_of
 from doselim.model.products import PRODUCTS
@@ -73,6 +74,8 @@ def explanation(scenario: Scenario, equilibria: Sequence[Equilibrium]) -> str:
         said.append(_("Which happens depends on how it starts."))
     elif regime == Regime.WAVES and (days := swing_days(equilibria[-1].eigenvalues[:2])):
         said.append(_("While small, they are {period} apart.").format(period=duration(days)))
+    elif regime == Regime.ENDEMIC and equilibria[-1].total(INFECTED) < 1:
+        said.append(_("That is under one person, so a real outbreak would soon end by chance."))
     problem = problem_of(scenario)
     supplies = [
         (product, standing(problem, equilibria, product))

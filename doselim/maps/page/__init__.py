@@ -24,6 +24,7 @@ from doselim.model.errors import InputError
 from doselim.model.link import to_link
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, linear
+from doselim.results.aims import AIMS, usual_aim
 from doselim.results.axes import axes_of, position
 from doselim.results.grid import PRECISION, Grid, family_of
 from doselim.results.ranges import Range
@@ -102,7 +103,8 @@ def _ask(form: Form, visit: Visit) -> Question:
             for name, styled in OUTCOME_STYLES.items()
             if styled.applies_to(scenario)
         ]
-        panels = (Panel(form.choice("outcome", _("Show"), outcomes, panels[0].outcome)),)
+        shown = AIMS[usual_aim(scenario)] if figure is _OWN else panels[0].outcome
+        panels = (Panel(form.choice("outcome", _("Show"), outcomes, shown)),)
     usual_cells = paper_figures.CELLS if len(ranges) > 1 else paper_figures.LINE_CELLS
     families, cells = list(dict.fromkeys(family_of(panel.outcome) for panel in panels)), {}
     for family in families:

@@ -18,10 +18,10 @@ from doselim.model.rates import Floats
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.model.settings import Setting, linear
 from doselim.model.supply import MOST_DOSES
-from doselim.plan.compute.aims import AIMS
 from doselim.plan.compute.amounts import countable
 from doselim.plan.compute.batching import outcomes_in_slices
 from doselim.plan.compute.bottlenecks import NO_GAIN
+from doselim.results.aims import AIMS
 from doselim.results.axes import DERIVED_AXES, Axes, doses_of, with_doses
 from doselim.results.outcomes import outcome_of
 from doselim.results.simulation import Simulation, or_null, simulate
@@ -39,7 +39,7 @@ ALMOST_NOTHING = 0.01
 """Of the cases or deaths with no doses, gained by doubling a budget."""
 SHARES = np.linspace(0, 1, THOROUGH[0])
 _SHARE = "treatment_budget_share"
-_CLIFF_DROP = 0.05
+_CLIFF_DROP, _CLIFF_STEEPNESS = 0.05, 1.25
 _QUICK = 17, 2, 6
 _CURVE_POINTS = 21
 _AMPLE_DOSES_A_PERSON_YEAR = 100
@@ -109,9 +109,10 @@ class BestSplit:
 
     @property
     def on_a_cliff(self) -> bool:
-        """Losing the margin of one product costs more than that share of the whole benefit."""
+        """Losing the margin of one product costs clearly more than its share of the benefit."""
         best = self.reduction
-        return best > 0 and best - self.loss.fallen > max(_CLIFF_DROP, self.margin * best)
+        steep = _CLIFF_STEEPNESS * self.margin * best
+        return best > 0 and best - self.loss.fallen > max(_CLIFF_DROP, steep)
 
     def cost_for_each(self, what: str) -> float | None:
         """Of a `case` or a `death` averted. None if none is."""

@@ -17,8 +17,8 @@ from doselim.model.regrouping import value_in_force
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting
 from doselim.model.sources import plausible_range
-from doselim.plan.compute.aims import AIMS
 from doselim.plan.compute.batching import slices
+from doselim.results.aims import AIMS
 from doselim.results.axes import Axes
 from doselim.results.forecast import FitAxes, deviations, doubts_of
 from doselim.results.many_scenarios import solved_groups

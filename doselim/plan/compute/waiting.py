@@ -17,6 +17,8 @@ START = f"{CAMPAIGN}.start_day"
 TOLLS = "cases", "deaths"
 WEEKS = np.arange(-1, 13)
 """After the scenario's own start."""
+ROUNDING = 1e-5
+"""The solver's, as a share of a toll."""
 
 _MOST_DAYS = 366
 _NO_BENEFIT = 0.0005
@@ -43,7 +45,10 @@ class Waiting:
         return _weeks(self.scenario)
 
     def best_day(self, what: str) -> float:
-        return float(self.days[self.toll(what).argmin()])
+        """Of those that differ only by the solver's rounding, the nearest to the scenario's."""
+        tolls = self.toll(what)
+        tied = self.days[tolls <= tolls.min() * (1 + ROUNDING)]
+        return float(tied[np.abs(tied - self.scenario.get(START)).argmin()])
 
     def half_day(self, what: str) -> float:
         """The last start that keeps half of what the best one averts. NaN if none averts any."""

@@ -9,7 +9,6 @@ from doselim.backend.work import Work, key_for
 from doselim.engine.workers import Arrays
 from doselim.model.regrouping import PHASES
 from doselim.model.scenario import Scenario
-from doselim.plan.compute.aims import AIMS
 from doselim.plan.compute.allocation import Allocation, allocate, checked_goal
 from doselim.plan.compute.budget import BestSplit, plan_budget
 from doselim.plan.compute.deliveries import DeliveryComparison, ship, ways_to_ship
@@ -17,6 +16,7 @@ from doselim.plan.compute.doses import DoseSearch, Goal, search_doses
 from doselim.plan.compute.elimination_doses import search_elimination_doses
 from doselim.plan.compute.uncertainty import Ranges, Uncertainty, sample_uncertainty
 from doselim.plan.compute.waiting import Waiting, wait
+from doselim.results.aims import AIMS
 
 
 def doses_work(scenario: Scenario, goal: Goal) -> Work[DoseSearch]:

@@ -14,7 +14,6 @@ from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, logarithmic
 from doselim.model.supply import MOST_DOSES, Reactive
-from doselim.plan.compute.aims import AIMS, usual_aim
 from doselim.plan.compute.allocation import usual_goal
 from doselim.plan.compute.amounts import DOSES, countable
 from doselim.plan.compute.budget import MARGIN, USUAL_MARGIN, checked_budget
@@ -38,6 +37,7 @@ from doselim.plan.views.deliveries import deliveries_answer
 from doselim.plan.views.doses import doses_answer
 from doselim.plan.views.uncertainty import uncertainty_answer
 from doselim.plan.views.waiting import waiting_answer, without_a_campaign
+from doselim.results.aims import AIMS, usual_aim
 from doselim.results.axes import DERIVED_AXES, doses_of, position
 from doselim.results.forecast import doubts_of
 from doselim.sentences.setting_names import axis_options, axis_title

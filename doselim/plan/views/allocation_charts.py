@@ -98,11 +98,16 @@ def who_gains(run: Simulation, alike: Simulation, goal: str) -> Chart:
         trace = row_bars(rows[chosen], 0 * change[chosen], change[chosen], colour, tipped[chosen])
         labels = {"text": [signed(round(x, 1)) for x in change[chosen]], "textposition": "outside"}
         traces.append(trace | labels | {"cliponaxis": False, "constraintext": "none"})
-    room = 0.18 * round_up(max(change.max(), 0) - min(change.min(), 0))
+    low, high = min(change.min(), 0), max(change.max(), 0)
+    # The label at the end of a bar must not run into the names.
+    room = 0.07 * max(len(signed(round(x, 1))) for x in (low, high)) * round_up(high - low)
     title = _("{what}, against everyone alike").format(what=_(TOLL_NAMES[what]))
     layout = {
         "xaxis": axis(
-            title, min(change.min(), 0) - room, max(change.max(), 0) + room, tickformat=",~r"
+            title,
+            low - room,
+            high + room * (1 if high else 0.1),
+            tickformat=",~r" if high - low < 1e5 else "~s",
         ),
         "yaxis": name_axis(names),
         "hovermode": "closest",

@@ -14,16 +14,16 @@ from doselim.sentences.response_story import ideals
 from doselim.sentences.wording import sentences
 
 _LIMITS = {
-    "doses": N_("Doses are the main limit: with enough of them, it would avert {benefit}."),
+    "doses": N_("Doses are the main limit: with enough, the response would avert {benefit}."),
     "teams": N_(
-        "Teams are the main limit: twice as fast, with doses to spare, it would avert {benefit}."
+        "Teams are the main limit: twice as fast, with doses to spare, they would avert {benefit}."
     ),
     "coverage": N_(
         "The coverage goal is the main limit: aiming at everyone, with doses to spare, would "
         "avert {benefit}."
     ),
     "start": N_(
-        "The start day is the main limit: {days} days sooner, with doses to spare, it would "
+        "The start day is the main limit: starting {days} days sooner, with doses to spare, would "
         "avert {benefit}."
     ),
     "": N_("Neither more doses nor a quicker response would change much."),

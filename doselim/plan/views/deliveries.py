@@ -14,13 +14,13 @@ from doselim.charts.figure import (
     round_up,
 )
 from doselim.charts.palette import COLOURS, style_of
-from doselim.formatting import count
+from doselim.formatting import count, fixed
 from doselim.i18n import N_, _
 from doselim.model.rates import Floats
-from doselim.plan.compute.aims import AIMS
 from doselim.plan.compute.deliveries import DELAY_WEEKS, ORDER_SETTINGS, DeliveryComparison
 from doselim.plan.views.answer import COUNTED, Answer, Basis, Offer
 from doselim.plan.views.doses import doses_phrase
+from doselim.results.aims import AIMS
 from doselim.sentences.assumptions import assumptions
 from doselim.sentences.headline import NEGLIGIBLE_SHARE
 from doselim.sentences.wording import period, sentences, signed
@@ -89,7 +89,7 @@ def deliveries_answer(comparison: DeliveryComparison, aim: str = "cases") -> Ans
         finding.format(**words),
         sentences(detail.format(**words), _delay_cost(comparison)),
         offers=[Offer(_("Use: {way}").format(way=_(_WAYS[x][0])), scenarios[x]) for x in ranked],
-        charts=[_courses(comparison), _delays(comparison)],
+        charts=[_courses(comparison), *([_delays(comparison)] if _added(comparison).any() else [])],
         table=_table(comparison),
         inputs=[(one.label, one.with_unit) for one in orders],
         basis=Basis(scenarios[best], AIMS[aim], (comparison.product,)),
@@ -123,9 +123,9 @@ def _delay_cost(comparison: DeliveryComparison) -> str:
 def _table(comparison: DeliveryComparison) -> Table:
     found = {kind: comparison.outcomes(kind) for kind in _WAYS}
     rows = [[_("Way of shipping"), *map(_, _COLUMNS.values())]]
-    rows += [
-        [_(_WAYS[kind][0]), *(count(x[name]) for name in _COLUMNS)] for kind, x in found.items()
-    ]
+    for kind, x in found.items():
+        cells = (count(x[name]) if name in COUNTED else fixed(abs(x[name]), 0) for name in _COLUMNS)
+        rows.append([_(_WAYS[kind][0]), *cells])
     columns = {name: [x[name] for x in found.values()] for name in _COLUMNS}
     return Table(rows, "", {"supply": list(found), **columns}, _("The four ways side by side"))
 

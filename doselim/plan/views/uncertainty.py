@@ -22,10 +22,10 @@ from doselim.formatting import count, percent
 from doselim.i18n import N_, _
 from doselim.model.flows import STOCKS
 from doselim.model.supply import Continuous, Stocked
-from doselim.plan.compute.aims import AIMS
 from doselim.plan.compute.uncertainty import FIT, QUANTILES, Uncertainty
 from doselim.plan.views.answer import COUNTED, Answer, Basis, Offer
 from doselim.plan.views.doses import DOSE_AXES
+from doselim.results.aims import AIMS
 from doselim.results.columns import Columns
 from doselim.results.forecast import doubts_of
 from doselim.sentences.benefit import share_of
@@ -160,12 +160,14 @@ def _cases_chart(result: Uncertainty) -> Chart:
     ]
     highest = max(without.max(), result.bands["new_cases"].max())
     start, last = result.scenario.start_date, result.bands["new_cases"][:, -1]
+    if last[-1] < 0.1:
+        caption = _("At the end, 9 in 10 combinations have almost no new cases.")
+    else:
+        caption = _("At the end, 9 in 10 combinations have {low} to {high} new cases a day.")
     return Chart(
         traces,
         {"xaxis": day_axis(days[-1], start), "yaxis": amount_axis(_("New cases a day"), highest)},
-        _("At the end, 9 in 10 combinations have {low} to {high} new cases a day.").format(
-            low=count(last[0]), high=count(last[-1])
-        ),
+        caption.format(low=count(last[0]), high=count(last[-1])),
         lambda: _columns(result, "new_cases", "baseline_new_cases"),
         _("New cases a day, across the ranges"),
     )

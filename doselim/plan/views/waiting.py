@@ -23,13 +23,16 @@ from doselim.i18n import N_, _
 from doselim.model.additions import CAMPAIGN, added
 from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
-from doselim.plan.compute.aims import AIMS
-from doselim.plan.compute.waiting import START, TOLLS, WEEKS, Waiting
+from doselim.model.supply import Schedule
+from doselim.plan.compute.waiting import ROUNDING, START, TOLLS, WEEKS, Waiting
 from doselim.plan.views.answer import COUNTED, Answer, Basis, Offer, dot
+from doselim.results.aims import AIMS
 from doselim.sentences.key_figures import KeyFigure
 from doselim.sentences.wording import day_name, period, sentences, signed
 
 _COLOURS = {"cases": COLOURS["cases"], "deaths": COLOURS["highlight"]}
+_UNSEEN = 0.05
+"""Fewer people than this are shown as 0."""
 _HEADINGS = {
     "start_day": N_("Teams start"),
     "week": N_("Further week of waiting"),
@@ -56,26 +59,38 @@ def _weekly(waiting: Waiting, what: str) -> Floats:
     """What each week of waiting adds, from the one before the scenario's start on."""
     tolls = waiting.toll(what, waiting.weeks)
     added = np.diff(tolls)
-    return np.where(np.abs(added) <= 1e-5 * tolls[1:], 0, added)  # The solver's rounding.
+    return np.where(np.abs(added) <= ROUNDING * tolls[1:], 0, added)
+
+
+def _first_doses(scenario: Scenario) -> str:
+    """Why an earlier start gains nothing, where that is for want of vaccine."""
+    supply = scenario.vaccine.supply
+    if not isinstance(supply, Schedule) or supply.initial:
+        return ""
+    first = min((x.day for x in supply.deliveries if x.doses), default=0)
+    if not 0 < first < scenario.horizon_days:
+        return ""
+    sentence = _("There is no vaccine until {day}, so starting before then gains nothing.")
+    return sentence.format(day=day_name(first, scenario.start_date))
 
 
 def waiting_answer(waiting: Waiting, aim: str) -> Answer:
     scenario, half = waiting.scenario, waiting.half_day(aim)
     on, start = partial(day_name, start=scenario.start_date), scenario.get(START)
     words = {"what": _(COUNTED[aim]).lower(), "period": period(scenario.horizon_days)}
-    basis, charts = (
-        Basis(scenario, AIMS[aim]),
-        [_tolls_chart(waiting, aim), _weeks_chart(waiting, aim)],
-    )
-    if math.isnan(half):
+    basis, charts = Basis(scenario, AIMS[aim]), [_tolls_chart(waiting, aim)]
+    most = waiting.toll(aim)[-1] - waiting.toll(aim).min()
+    if math.isnan(half) or most < _UNSEEN:
         finding = _("Whenever it starts, this campaign averts almost no {what} in {period}.")
-        return Answer(finding.format(**words), charts=charts[:1], basis=basis)
+        return Answer(finding.format(**words), _first_doses(scenario), charts=charts, basis=basis)
+    if np.abs(_weekly(waiting, aim)[1:]).max() >= _UNSEEN:
+        charts.append(_weeks_chart(waiting, aim))
 
     cases, deaths = (float(_weekly(waiting, what)[1]) for what in TOLLS)
     best = waiting.best_day(aim)
     words |= {"start": on(start), "half": on(half), "best": on(best)}
     words |= {"cases": count(abs(cases)), "deaths": count(round(abs(deaths), 1))}
-    words["most"] = count(waiting.toll(aim)[-1] - waiting.toll(aim).min())
+    words["most"] = count(most)
     if start >= scenario.horizon_days:
         finding = _("The campaign starts too late to avert anything in {period}.")
     elif cases >= 0.5 and deaths >= 0:
@@ -91,7 +106,11 @@ def waiting_answer(waiting: Waiting, aim: str) -> Answer:
         _("Half of that is still to be had until {half}.")
         if start <= half
         else _("The last start that keeps half of that is {half}."),
-        _("A later start looks better here partly because less of the period follows it.")
+        _first_doses(scenario),
+        _(
+            "A later start can look better when protection wanes before the peak, or when it "
+            "pushes cases past the end of the period."
+        )
         * (cases <= -0.5),
     )
     offers = [Offer(_("Start on {best}").format(**words), scenario.put(START, best))] * (

@@ -181,6 +181,8 @@ def outbreak_states(scenario: Scenario, magnitude: float) -> dict[str, Any]:
         states[f"{OUTBREAK}.ill"]["note"] = incubating.format(
             count=count(scenario.get("start.latent"))
         )
+        if answers.has_own_immunity(scenario):
+            states[DISEASE]["note"] = _("Another disease replaces your figures for immunity.")
         if answers.is_by_age(scenario):
             states[IMMUNE_BY_AGE] = {"names": scenario.population.names}
         elif scenario.population.groups:

@@ -1,4 +1,4 @@
-"""What a plan can try to avert."""
+"""What doses can be meant to avert."""
 
 from typing import Any
 
