@@ -81,7 +81,7 @@ def significant(value: float, digits: int = 3) -> str:
 
 def compact(value: float) -> str:
     """For ticks, which have little room."""
-    if abs(value) < 1e5:
+    if abs(value) < 1e6:
         return significant(value)
     return format_compact_decimal(value, locale=language(), fraction_digits=3)
 

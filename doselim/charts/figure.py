@@ -236,7 +236,7 @@ def log_axis(title: str, low: float, high: float, **more: Any) -> Json:
     ticks = [
         x for x in (float(f"{n}e{power}") for power in powers for n in steps) if low <= x <= high
     ]
-    scale: Json = {"type": "log", "range": [start, end]}
+    scale: Json = {"type": "log", "range": [start, end], "automargin": True}
     if len(ticks) > 1:
         show = exact_percent if more.get("tickformat", "").endswith("%") else compact
         scale |= {"tickvals": ticks, "ticktext": [show(tick) for tick in ticks]}

@@ -29,6 +29,7 @@ def range_in_words(source: Source) -> str:
     if not setting or not source.plausible or len({*source.plausible}) < 2:
         return ""
     low, high = map(setting.show, source.plausible)
+    high = f"{high} {_(setting.unit)}" if setting.unit else high
     span = _("{low} to {high}") if source.range_from_source else _("{low} to {high} (assumed)")
     return span.format(low=low, high=high)
 

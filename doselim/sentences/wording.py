@@ -39,8 +39,11 @@ def day_span(first: float, last: float, start: date | None = None) -> str:
         days = fixed(first, 0), fixed(last, 0)
         words = _("day {number}") if days[0] == days[1] else _("days {number} to {last}")
         return words.format(number=days[0], last=days[1])
-    days = day_name(first, start), day_name(last, start)
-    return days[0] if days[0] == days[1] else _("{low} to {high}").format(low=days[0], high=days[1])
+    low, high = (date_after(start, day) or start for day in (first, last))
+    if low == high:
+        return calendar_date(low)
+    opening = calendar_date(low, "MMMd" if low.year == high.year else "yMMMd")
+    return _("{low} to {high}").format(low=opening, high=calendar_date(high))
 
 
 def period(days: float) -> str:

@@ -1,6 +1,6 @@
 """What Present shows: each page's finding and charts, large enough for a projector."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from doselim.charts.figure import Chart
 from doselim.web.components import PageView
 from doselim.web.page import Page
 from doselim.web.slots import ChartSlot, Slot
+from doselim.web.visit import Visit
 
 _LARGER = 1.6
 _TITLES_LARGER = 1.3
@@ -20,11 +21,18 @@ def stage(pages: Iterable[Page]) -> list[Component]:
     return [PageView(page.stage(), page=page.key) for page in pages]
 
 
-def projected(slot: Slot) -> ChartSlot:
-    """The chart's larger twin, which its page must list among its slots too."""
+def projected(slot: Slot, crowded: Callable[[Visit], bool] | None = None) -> ChartSlot:
+    """The chart's larger twin, which its page must list among its slots too.
+
+    On a `crowded` stage, larger type would leave no room to draw in.
+    """
     assert isinstance(slot, ChartSlot)
     small = slot.chart
-    return replace(slot, id=f"{slot.id}-large", chart=lambda x: _enlarged(small(x)), click="")
+
+    def chart(visit: Visit) -> Chart:
+        return small(visit) if crowded and crowded(visit) else _enlarged(small(visit))
+
+    return replace(slot, id=f"{slot.id}-large", chart=chart, click="")
 
 
 def _enlarged(chart: Chart) -> Chart:

@@ -87,7 +87,7 @@ def test_a_paste_is_mended_by_keyboard_and_the_start_follows_its_dates(tab):
     button(tab, "Paste cases").press("Enter")
     for key in ("Backspace", "Tab", "Enter"):
         keyboard.press(key)
-    expect(preview).to_contain_text("23 cases from Jan 4, 2027 to Jan 11, 2027")
+    expect(preview).to_contain_text("23 cases from Jan 4, 2027 to Jan 17, 2027")
     button(tab, "Use this table").press("Enter")
     expect(button(tab, "Open cases")).to_be_focused()
     expect(tab.slot("observed")).to_contain_text("Cases a week")

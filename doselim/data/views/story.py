@@ -19,14 +19,14 @@ NOW_AN_OUTBREAK = N_(
 def about_cases(cases: Cases) -> str:
     total = float(cases.counts.sum())
     sentence = ngettext(
-        "{total} case from {first} to {last}. Rows: {rows}.",
-        "{total} cases from {first} to {last}. Rows: {rows}.",
+        "{total} case from {first} to {last}.",
+        "{total} cases from {first} to {last}.",
         plural_count(total),
     )
-    first, last = (day_name(day, cases.origin) for day in cases.starts[[0, -1]])
-    return sentence.format(
-        total=count(total), first=first, last=last, rows=count(len(cases.counts))
-    )
+    # The last count covers its whole week or month.
+    days = cases.starts[0], max(cases.ends[-1] - 1, cases.starts[-1])
+    first, last = (day_name(day, cases.origin) for day in days)
+    return sentence.format(total=count(total), first=first, last=last)
 
 
 def about_deliveries(table: DeliveryTable) -> str:

@@ -50,4 +50,4 @@ class PeopleAxis:
                 ticks.append(value)
         title = _("{label} (square-root scale)").format(label=self.label)
         marks = {"tickvals": np.sqrt(ticks).tolist(), "ticktext": list(map(compact, ticks))}
-        return axis(title, *ends, zeroline=False, **marks)
+        return axis(title, *ends, zeroline=False, automargin=True, **marks)

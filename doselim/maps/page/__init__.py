@@ -269,7 +269,7 @@ def _layout() -> Component:
     )
 
 
-STAGE_CHARTS = tuple(map(projected, PANELS))
+STAGE_CHARTS = tuple(projected(x, lambda visit: len(visit.question.panels) > 2) for x in PANELS)
 
 
 def _stage() -> list[Component]:
