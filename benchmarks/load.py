@@ -1,7 +1,8 @@
-"""A class on one server, over loopback: python -m benchmarks.load [VISITORS] [SECONDS].
+"""A class on one server, over loopback: python -m benchmarks.load [VISITORS] [SECONDS] [ARRIVING].
 
-Each visitor has a scenario of their own, and moves a slider once a second. Five of them also have
-an extinction map running in a second tab, and start another whenever one is finished.
+Each visitor opens a scenario of their own, all within ARRIVING seconds. From then on each moves a
+slider once a second. Five of them also have an extinction map running in a second tab, and start
+another whenever one is finished.
 """
 
 import random
@@ -11,6 +12,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +27,11 @@ from tests.support import server
 MAPS = 5
 
 
+class Period(NamedTuple):
+    start: float
+    end: float
+
+
 def _own_link(rng: random.Random) -> str:
     return to_link(example(OPENING).put("disease.r0", rng.uniform(2, 4)))
 
@@ -34,7 +41,7 @@ def _follow(visitor: Visitor, requests: list[Json], start: float, deadline: floa
     replies = []
     for request in requests:
         while start < deadline:
-            time.sleep(max(0, start - time.perf_counter()))
+            _wait_until(start)
             if time.perf_counter() >= deadline:
                 break
             reply = visitor.send("other", request)
@@ -45,17 +52,22 @@ def _follow(visitor: Visitor, requests: list[Json], start: float, deadline: floa
     return replies
 
 
-def _move_slider(address: str, recording: Recording, log: Log, end: float, seed: int) -> None:
+def _wait_until(moment: float) -> None:
+    time.sleep(max(0, moment - time.perf_counter()))
+
+
+def _move_slider(address: str, recording: Recording, log: Log, period: Period, seed: int) -> None:
     rng = random.Random(seed)
     visitor = Visitor(address, log, _own_link(rng))
-    for due in np.arange(time.perf_counter() + rng.random(), end).tolist():
-        time.sleep(max(0, due - time.perf_counter()))
-        doses, before = rng.randrange(100_000) / 100, from_link(visitor.link)
+    _wait_until(rng.uniform(time.perf_counter(), period.start))
+    visitor.send("opening", recording.edit, edits=[{"action": "link", "value": visitor.link}])
+    for due in np.arange(period.start + rng.random(), period.end).tolist():
+        _wait_until(due)
+        doses, before = rng.randrange(100_000) / 100, visitor.link
         edits = [{"action": "set", "path": SLIDER, "value": doses}]
         reply = visitor.send("slider", recording.edit, due, edits=edits)
         visitor.link = reply["link"]
-        if from_link(visitor.link) != before.put(SLIDER, doses):
-            log.errors.append("another visitor's scenario")
+        log.moves.append((before, doses, visitor.link))
         if rng.random() < 0.1:
             log.answers.append((visitor.link, reply["drawings"]["headline"]))
         done = _follow(visitor, recording.in_view, due + visitor.pause("QUIET"), due + 1)
@@ -64,10 +76,11 @@ def _move_slider(address: str, recording: Recording, log: Log, end: float, seed:
                 _follow(visitor, [request], due + PAUSES["IDLE"], due + 1)
 
 
-def _run_maps(address: str, recording: Recording, log: Log, end: float, seed: int) -> None:
+def _run_maps(address: str, recording: Recording, log: Log, period: Period, seed: int) -> None:
+    _wait_until(period.start)
     rng = random.Random(-1 - seed)
     visitor, start = Visitor(address, log, _own_link(rng)), time.perf_counter()
-    while time.perf_counter() < end:
+    while time.perf_counter() < period.end:
         if "progress" in visitor.send("map", recording.extinction_map):
             time.sleep(visitor.pause("DRAFT_POLL"))
         else:
@@ -83,7 +96,10 @@ def _logging_errors(log: Log, act: Callable[[], None]) -> None:
 
 
 def _megabytes(pid: int) -> int:
-    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 // 10**6
+    """With that of the processes that it started."""
+    own = int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 // 10**6
+    children = " ".join(x.read_text() for x in Path(f"/proc/{pid}/task").glob("*/children"))
+    return own + sum(_megabytes(int(child)) for child in children.split())
 
 
 def _report(log: Log) -> None:
@@ -96,29 +112,32 @@ def _report(log: Log) -> None:
         drawing["body"][0]["props"]["children"] != finding(simulate(from_link(link)))
         for link, drawing in log.answers
     )
+    # Checked only now, since the visitors share the server's cores.
+    mixed_up = sum(from_link(x).put(SLIDER, doses) != from_link(y) for x, doses, y in log.moves)
+    print(f"replies with another scenario than was asked for: {mixed_up}")
     print(f"maps finished: {len(whole_maps)}")
     print(f"headlines that differ from a run here: {wrong} of {len(log.answers)}")
     print(f"errors: {len(log.errors)}", *set(log.errors))
 
 
-def main(visitors: int = 60, seconds: int = 60) -> None:
+def main(visitors: int = 150, seconds: int = 60, arriving: int = 15) -> None:
     print(f"{visitors} visitors and {MAPS} extinction maps, for {seconds} s")
     with cold_results(), server() as running:
         recording, log = record(running.address), Log()
-        end = time.perf_counter() + seconds
+        period = Period(start := time.perf_counter() + arriving, start + seconds)
         acts = [(_move_slider, i) for i in range(visitors)] + [(_run_maps, i) for i in range(MAPS)]
         threads = [
             threading.Thread(
                 target=_logging_errors,
-                args=(log, partial(act, running.address, recording, log, end, seed)),
+                args=(log, partial(act, running.address, recording, log, period, seed)),
             )
             for act, seed in acts
         ]
         for thread in threads:
             thread.start()
         memory = []
-        for _tenth in range(10):
-            time.sleep(seconds / 10)
+        for tenth in np.linspace(*period, 11)[1:]:
+            _wait_until(tenth)
             memory.append(_megabytes(running.pid))
         for thread in threads:
             thread.join()

@@ -59,6 +59,8 @@ def record(address: str) -> Recording:
 class Log:
     seconds: dict[str, list[float]] = field(default_factory=dict)
     errors: list[str] = field(default_factory=list)
+    moves: list[tuple[str, float, str]] = field(default_factory=list)
+    """The link before each, the slider's value, and the link after."""
     answers: list[tuple[str, Json]] = field(default_factory=list)
     """A sample of links, and what was drawn for each."""
 

@@ -20,6 +20,7 @@ from doselim.long_run import page as long_run
 from doselim.maps import page as maps
 from doselim.plan import page as plan
 from doselim.web import local_network, old_browsers, shell
+from doselim.web.deputies import Deputies
 from doselim.web.feeds import Feeds
 from doselim.web.guards import guard
 from doselim.web.language import visitors_language
@@ -52,9 +53,17 @@ def _health(jobs: Jobs) -> tuple[str, int]:
 
 
 def create_app(
-    jobs: Jobs, prefix: str = "", *, open_to_all: bool = False, room_host: str | None = None
+    jobs: Jobs,
+    prefix: str = "",
+    *,
+    open_to_all: bool = False,
+    room_host: str | None = None,
+    cores: int = 1,
 ) -> dash.Dash:
-    """`prefix` is the path under which browsers see the app, as in "/doselim"."""
+    """`prefix` is the path under which browsers see the app, as in "/doselim".
+
+    With more `cores` than one, a crowd's sliders are answered by as many other processes.
+    """
     # Python takes these from Windows' registry, and a browser refuses a script called plain text.
     for suffix, kind in _FILE_TYPES.items():
         mimetypes.add_type(kind, suffix)
@@ -85,7 +94,7 @@ def create_app(
     )
     add_page_assets(app, _PAGE_FOLDERS)
     app.index_string = old_browsers.with_notice(app.index_string)
-    feeds = Feeds(SITE, jobs)
+    feeds = Feeds(SITE, jobs, Deputies("doselim.deputy", cores))
 
     def layout() -> Component:
         with speaking(visitors_language()):
@@ -93,6 +102,6 @@ def create_app(
             return shell.layout(SITE, hosts)
 
     app.layout = layout
-    feeds.register(app)
     guard(server, feeds.outputs, app.csp_hashes())
+    feeds.register(app)
     return app

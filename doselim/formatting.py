@@ -15,6 +15,7 @@ from babel.numbers import (
     format_percent,
     get_decimal_symbol,
     get_group_symbol,
+    parse_pattern,
 )
 
 from doselim.i18n import language
@@ -25,9 +26,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-@cache
-def _parse_locale(code: str) -> Locale:
-    return Locale.parse(code)
+_parse_locale, _parse_pattern = cache(Locale.parse), cache(parse_pattern)
 
 
 def _locale() -> Locale:
@@ -36,21 +35,31 @@ def _locale() -> Locale:
 
 def separators() -> str:
     """The decimal mark followed by the thousands separator."""
-    return get_decimal_symbol(_locale()) + get_group_symbol(_locale())
+    return _separators(language())
+
+
+@cache
+def _separators(code: str) -> str:
+    return get_decimal_symbol(code) + get_group_symbol(code)
 
 
 def exact(value: float) -> str:
     """Every digit, in a form that `parse_number` reads back to the same value."""
-    number = Decimal(str(value + 0)).normalize()
+    return _exact(str(value + 0), language())
+
+
+# Babel is slow, and a reply repeats most of the numbers of the one before.
+@lru_cache(maxsize=4096)
+def _exact(digits: str, code: str) -> str:
+    number = Decimal(digits).normalize()
     if number and not -5 < number.adjusted() < 19:
         return f"{number:e}".replace("e+", "e").replace(".", separators()[0])
-    return _decimal(number, None, language())
+    return format_decimal(number, None, _parse_locale(code), decimal_quantization=False)
 
 
 @lru_cache(maxsize=4096)
-def _decimal(number: Decimal | float, pattern: str | None, code: str) -> str:
-    # Babel is slow, and a reply repeats most of the numbers of the one before.
-    return format_decimal(number, pattern, code, decimal_quantization=pattern is not None)
+def _decimal(number: float, pattern: str, code: str) -> str:
+    return format_decimal(number, _parse_pattern(pattern), _parse_locale(code))
 
 
 def exact_percent(share: float) -> str:
@@ -64,7 +73,8 @@ def exact_percent(share: float) -> str:
 @lru_cache(maxsize=4096, typed=True)
 def _percent(share: Decimal | float, pattern: str | None, code: str) -> str:
     """A Decimal keeps all its digits."""
-    text = format_percent(share, pattern, code, decimal_quantization=not isinstance(share, Decimal))
+    rounded = not isinstance(share, Decimal)
+    text = format_percent(share, pattern, _parse_locale(code), decimal_quantization=rounded)
     return text.replace("-", "−")
 
 

@@ -32,9 +32,9 @@ def is_final(reply):
 
 
 class Client:
-    def __init__(self):
+    def __init__(self, cores=1):
         self.jobs = Jobs(ResultCache(), patience=PATIENCE)
-        self.http = create_app(self.jobs).server.test_client()
+        self.http = create_app(self.jobs, cores=cores).server.test_client()
 
     def ask(self, *arguments, **fields):
         response = self.http.post(CALLBACK, json=body(*arguments, **fields))

@@ -26,6 +26,7 @@ _JOBS_AT_ONCE = 2
 _TURN_SECONDS = 0.4
 """Long enough for a usual ensemble to finish in one turn."""
 _CROWD = 3
+_REST_SECONDS = 1.5
 
 
 class Waiter(NamedTuple):
@@ -80,6 +81,11 @@ class Jobs:
         self._jobs: dict[str, Job] = {}
         self._waiters: dict[Waiter, tuple[str, float]] = {}
         self._lock = threading.Lock()
+        self._rest_until = 0.0
+
+    def give_way(self) -> None:
+        """For a moment, jobs only creep on. Their lower priority alone does not free the GIL."""
+        self._rest_until = time.monotonic() + _REST_SECONDS
 
     @property
     def crowded(self) -> bool:
@@ -128,6 +134,8 @@ class Jobs:
     def _run(self, work: Work[Any], job: Job, visitors_language: str) -> None:
         def watch(progress: float) -> None:
             job.report(progress)
+            if progress and (rest := self._rest_until - time.monotonic()) > 0:
+                time.sleep(rest)
             with self._lock:
                 self._drop_unwanted()
             if not job.turn.hold():

@@ -7,10 +7,10 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
 
+from doselim.backend.processes import start_module
 from doselim.engine.equations.steady import settle
 from doselim.engine.equations.trajectories import dose_rates
 from doselim.engine.jit import compile_listeners
@@ -62,9 +62,8 @@ def _later() -> None:
 
 def _elsewhere(part: Callable[[], None]) -> subprocess.Popen[bytes] | None:
     """numba compiles on one core. Another process leaves its kernels in the cache for this one."""
-    command, root = [sys.executable, "-m", __name__, part.__name__], Path(__file__).parents[2]
     with suppress(OSError):
-        helper = subprocess.Popen(command, cwd=root, stderr=subprocess.DEVNULL)
+        helper = start_module(__name__, part.__name__, stderr=subprocess.DEVNULL)
         atexit.register(helper.kill)
         return helper
     return None

@@ -10,6 +10,7 @@ from doselim.backend.cache import ResultCache
 from doselim.backend.jobs import Jobs
 from doselim.backend.warmup import warm_up
 from doselim.cli.console import Scheduler, say, workers_at
+from doselim.cores import usable_cores
 from doselim.i18n import _
 from doselim.learn.compute.lessons import lessons
 from doselim.presets.diseases import presets
@@ -65,7 +66,9 @@ def serve(
         warm_up(promptly=True)
         prepare_places()
         jobs = Jobs(ResultCache(), workers)
-        app = create_app(jobs, prefix, open_to_all=open_to_all, room_host=room_host)
+        app = create_app(
+            jobs, prefix, open_to_all=open_to_all, room_host=room_host, cores=usable_cores()
+        )
         try:
             server.serve(app.server, listener, prefix, announce)
         finally:

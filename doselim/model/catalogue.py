@@ -40,4 +40,4 @@ def all_settings() -> dict[str, Setting]:
 
 def setting_at(path: str) -> Setting | None:
     """Of any scenario that has this path."""
-    return all_settings().get(re.sub(r"\.\d+\.", ".0.", path))
+    return all_settings().get(path) or all_settings().get(re.sub(r"\.\d+\.", ".0.", path))

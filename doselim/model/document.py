@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -172,14 +173,19 @@ def to_short_document(scenario: Scenario) -> dict[str, Any]:
     return {"version": scenario.version, **_plain(scenario, keep_defaults=False)}
 
 
+@cache
+def _defaults(section: type[Section]) -> dict[str, Any]:
+    return {name: field.default for name, field in section.model_fields.items()}
+
+
 def _plain(value: Any, *, keep_defaults: bool, default: Any = None) -> Any:
     if isinstance(value, Section):
         document = {}
-        for name, field in type(value).model_fields.items():
+        for name, usual in _defaults(type(value)).items():
             given = getattr(value, name)
             other_kind = name == "kind" and type(value) is not type(default)
-            if keep_defaults or other_kind or given != field.default:
-                document[name] = _plain(given, keep_defaults=keep_defaults, default=field.default)
+            if keep_defaults or other_kind or given != usual:
+                document[name] = _plain(given, keep_defaults=keep_defaults, default=usual)
         return document
     if isinstance(value, tuple):
         whole = keep_defaults or any(getattr(entry, "is_row", False) for entry in value[:1])

@@ -21,8 +21,9 @@ class Section(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         if isinstance(given, dict):
+            known = cls.model_fields
             for key in given:
-                if key not in cls.model_fields:
+                if key not in known:
                     raise InputError(cls._explain_unknown(key), str(key)[:60])
         return given
 
@@ -56,7 +57,7 @@ class Section(BaseModel):
     def settings(self, prefix: str = "") -> Iterator[tuple[str, Setting, float | None]]:
         """Path, declaration and value of each numeric setting in this section."""
         declared = self.declared()
-        for name, value in self:
+        for name, value in vars(self).items():
             if name in declared:
                 yield prefix + name, declared[name], value
             elif isinstance(value, Section):
@@ -103,9 +104,11 @@ def choose_kind(kinds: dict[str, type[Section]], given: Any) -> Any:
     if not isinstance(kind, str) or kind not in kinds:
         sentence = _("{value} is not a known kind. {hint}")
         raise InputError(sentence.format(value=quote(kind), hint=suggest(kind, kinds)), "kind")
+    known = kinds[kind].model_fields
     for key in given:
-        owners = [name for name, section in kinds.items() if key in section.model_fields]
-        if owners and kind not in owners:
+        if key in known:
+            continue
+        if owners := [name for name, section in kinds.items() if key in section.model_fields]:
             sentence = _("The kind {kind} has no such key. It belongs to: {owners}.")
             raise InputError(sentence.format(kind=quote(kind), owners=", ".join(owners)), key)
     return kinds[kind].model_validate(given)

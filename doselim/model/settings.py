@@ -97,7 +97,7 @@ class Setting:
             return None
         low, high = self.valid
         number: Any = float(value) if isinstance(value, Decimal) else value
-        is_number = isinstance(number, Real) and not isinstance(number, bool)
+        is_number = isinstance(number, float | Real) and not isinstance(number, bool)
         if is_number and low <= number <= high and not (self.whole and number % 1):
             return int(number) if self.whole else float(number) + 0.0  # -0.0 becomes 0.0
         if self.null:

@@ -1,13 +1,13 @@
 """How each product's supply fared, in words."""
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from doselim.formatting import percent
-from doselim.i18n import _
+from doselim.i18n import _, language
 from doselim.model.flows import STOCKS
 from doselim.model.products import PRODUCTS
 from doselim.model.supply import Continuous, Stocked
@@ -23,6 +23,12 @@ class SupplyStory(NamedTuple):
 
 
 def supply_story(simulation: Simulation, product: str) -> SupplyStory:
+    return _story(simulation, product, language())
+
+
+@lru_cache(maxsize=2)
+def _story(simulation: Simulation, product: str, _language: str) -> SupplyStory:
+    """One reply asks for each several times."""
     supply = getattr(simulation.scenario, product).supply
     on = partial(day_name, start=simulation.scenario.start_date)
     words = {"product": _(PRODUCTS[product])}

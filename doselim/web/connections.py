@@ -16,6 +16,7 @@ _FILES_A_CONNECTION = 3
 _OTHER_FILES = 1096
 """Every thread, and so every job, opens the cache's database for itself."""
 _IDLE_SECONDS = 1
+_PAUSE_A_CONNECTION, _FEW_CONNECTIONS = 25e-6, 30
 
 
 def _raised_file_limit(wanted: int) -> int:
@@ -48,6 +49,9 @@ class RoomMakingServer(TcpWSGIServer):
     active_channels: Any
 
     def readable(self) -> bool:
+        # Each round looks at every connection, so a crowd is better served by fewer, fuller rounds.
+        if len(self._map) > _FEW_CONNECTIONS:
+            time.sleep(len(self._map) * _PAUSE_A_CONNECTION)
         if len(self._map) >= self.adj.connection_limit:
             since = time.time() - _IDLE_SECONDS
             for channel in self.active_channels.values():

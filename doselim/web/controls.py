@@ -131,7 +131,7 @@ def control_states(scenario: Scenario, base: Scenario) -> dict[str, Any]:
             state["text"] = value.isoformat() if value else ""
         else:
             state["text"] = write_deliveries(value) if isinstance(value, tuple) else value
-        if note := sources.get(re.sub(r"(?<=groups)\.\d+", ".0", path)):
+        if note := sources and sources.get(re.sub(r"(?<=groups)\.\d+", ".0", path)):
             state["source"] = note
         states[path] = state
     return states

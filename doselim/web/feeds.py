@@ -3,12 +3,14 @@
 import base64
 import logging
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from typing import Any
 
 import dash
+import flask
 from dash import Input, Output
+from plotly.io.json import to_json_plotly
 from pydantic import BaseModel, Field, ValidationError
 from werkzeug.exceptions import BadRequest
 
@@ -22,6 +24,8 @@ from doselim.model.link import LONGEST_SHARED_LINK, pack_json, to_link
 from doselim.results.columns import to_csv
 from doselim.sentences.wording import time_left
 from doselim.web import controls, limits
+from doselim.web.demand import Demand
+from doselim.web.deputies import Deputies
 from doselim.web.editing import (
     COMMON_ACTIONS,
     Edit,
@@ -63,8 +67,9 @@ class Request(BaseModel):
 
 
 class Feeds:
-    def __init__(self, site: Site, jobs: Jobs) -> None:
+    def __init__(self, site: Site, jobs: Jobs, deputies: Deputies | None = None) -> None:
         pages = site.pages
+        self._demand, self._deputies = Demand(), deputies or Deputies()
         self._pages, self._jobs, self._live = pages, jobs, OneAtATime()
         self._slots = {slot.id: slot for slot in controls.SLOTS}
         self._actions = {**COMMON_ACTIONS, **site.actions}
@@ -85,26 +90,67 @@ class Feeds:
         return frozenset(f"{feed}-reply.data" for feed in self._answers)
 
     def register(self, app: dash.Dash) -> None:
-        """assets/requests.js calls these itself, so their ends need no place in the layout."""
+        """assets/requests.js calls these itself, so their ends need no place in the layout.
+
+        The server must be guarded first.
+        """
         for feed in self._answers:
             reply, request = Output(f"{feed}-reply", "data"), Input(f"{feed}-request", "data")
             app.callback(reply, request, prevent_initial_call=True)(self._answerer(feed))
+        app.server.before_request(self._meet)
+        app.server.teardown_request(_leave_the_queue)
 
     def _answerer(self, feed: str) -> Callable[[Any], Reply]:
         def answer(data: Any) -> Reply:
             request = self._checked(data, feed)
-            turn = self._live.turn() if feed == LIVE else nullcontext()
-            with turn, speaking(request.language), _reply_limit():
-                try:
-                    visit = self._visit(request, feed)
-                except InputError as error:
-                    raise BadRequest(str(error)) from None
-                reply = self._answers[feed](request, visit)
-            busy = self._live.is_busy
-            load = {"crowded": busy or self._jobs.crowded, "busy": busy and feed == LIVE}
-            return {"feed": feed, "number": request.number, **load, **reply}
+            with self._live.turn() if feed == LIVE else nullcontext():
+                return self._reply(request, feed) | self._load(feed)
 
         return answer
+
+    def _meet(self) -> flask.Response | None:
+        """Comes before Dash, which does not see a request that a deputy answers."""
+        body = flask.request.method == "POST" and flask.request.get_json()
+        if not body or body["output"] != f"{LIVE}-reply.data":
+            return None
+        request = self._checked(body["inputs"][0]["value"], LIVE)
+        flask.g.leave_the_queue = self._demand.join(request.tab)
+        self._deputies.hire_for(self._demand.visitors)
+        if self._demand.is_busy:
+            self._jobs.give_way()
+        # Other edits may start jobs, which live in this process.
+        is_plain = all(edit.action == "set" for edit in request.edits)
+        if not (answered := is_plain and self._deputies.ask((request, self._load(LIVE)))):
+            return None
+        link, response = answered
+        if link != request.link:
+            self._leave_jobs(request.tab)
+        return flask.Response(response, mimetype="application/json")
+
+    def _reply(self, request: Request, feed: str) -> Reply:
+        with speaking(request.language), _reply_limit():
+            try:
+                visit = self._visit(request, feed)
+            except InputError as error:
+                raise BadRequest(str(error)) from None
+            return {"feed": feed, "number": request.number, **self._answers[feed](request, visit)}
+
+    def _load(self, feed: str) -> Reply:
+        busy = self._demand.is_busy
+        return {"crowded": busy or self._jobs.crowded, "busy": busy and feed == LIVE}
+
+    def answer_as_deputy(self, question: tuple[Request, Reply]) -> tuple[str, bytes] | None:
+        """The new link, and the response as Dash would write it. The server reports any fault."""
+        request, load = question
+        with suppress(Exception):
+            reply = self._reply(request, LIVE) | load
+            response = {"multi": True, "response": {f"{LIVE}-reply": {"data": reply}}}
+            return reply["link"], to_json_plotly(response).encode()
+        return None
+
+    def _leave_jobs(self, tab: str) -> None:
+        """Free the cores for the drag now, rather than when the other feeds next ask."""
+        self._jobs.leave(*(Waiter(tab, feed) for feed in self._answers))
 
     def _checked(self, data: Any, feed: str) -> Request:
         try:
@@ -140,8 +186,7 @@ class Feeds:
             editor.apply(edit)
         visit, scenario = editor.visit, editor.visit.scenario
         if scenario != before.scenario:
-            # Free the cores for the drag now, rather than when the other feeds next ask.
-            self._jobs.leave(*(Waiter(request.tab, feed) for feed in self._answers))
+            self._leave_jobs(request.tab)
         link = to_link(scenario)
         forms, form_states = visit.form.for_browser()
         choices = {**visit.choices, visit.page: visit.form.chosen}
@@ -211,6 +256,11 @@ class Feeds:
         file = {"filename": name, "content": encoded.decode(), "base64": True}
         dash.set_props(DOWNLOAD, {"data": file})
         return {}
+
+
+def _leave_the_queue(_error: object) -> None:
+    if leave := flask.g.pop("leave_the_queue", None):
+        leave()
 
 
 def _progress(visit: Visit) -> Reply:

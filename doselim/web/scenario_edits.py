@@ -4,7 +4,7 @@ from typing import Any
 
 from doselim.i18n import _
 from doselim.model.additions import ADDITIONS, has, settings_in_use
-from doselim.model.catalogue import KINDS
+from doselim.model.catalogue import KINDS, setting_at
 from doselim.model.document import with_values
 from doselim.model.errors import InputError
 from doselim.model.problem import problem_of
@@ -40,6 +40,8 @@ def edited(scenario: Scenario, base: Scenario, action: str, path: str, value: An
         value = read_number(setting_of(scenario, path), str(value), scenario.start_date)
     if path == FATALITY:
         return _with_fatality(scenario, base, None if action == "reset" else value)
+    if setting_at(path):
+        return scenario.put_checked(path, value).consistent()
     return with_values(scenario, {path: value})
 
 

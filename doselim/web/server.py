@@ -1,6 +1,7 @@
 """Serving the app with waitress."""
 
 import errno
+import gc
 import logging
 import os
 import re
@@ -60,6 +61,7 @@ def serve(
     """Serve until interrupted."""
     # A reply gives up the GIL many times, and at the default 5 ms a job would keep it waiting.
     sys.setswitchinterval(0.001)
+    gc.freeze()  # Searching all that is loaded for garbage would stall a reply.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = RoomMakingServer(
         app,
@@ -70,6 +72,7 @@ def serve(
         ident=None,
         sockets=[listener],
         threads=16,
+        recv_bytes=2**18,
         connection_limit=allow_connections(),
         asyncore_use_poll=True,
         max_request_body_size=LARGEST_REQUEST_BYTES,

@@ -23,7 +23,7 @@ from doselim.results.equilibria import find_equilibria
 from doselim.results.forecast import doubts_of
 from doselim.sentences import headline, key_figures
 from doselim.sentences.supply_story import supply_story
-from doselim.web.components import ActionButton, aria, tile, typeset
+from doselim.web.components import ActionButton, aria, element, tile, typeset
 from doselim.web.groups.merging import offer_one_population
 from doselim.web.limits import affordable_ensemble
 from doselim.web.page import Page
@@ -44,13 +44,13 @@ def _map(visit: Visit) -> Chart:
 def _headline(visit: Visit) -> list[Any]:
     simulation = visit.simulation
     return [
-        html.Strong(headline.finding(simulation)),
-        html.Span(" " + headline.explanation(simulation)),
+        element("Strong", headline.finding(simulation)),
+        element("Span", " " + headline.explanation(simulation)),
     ]
 
 
 def _notes(visit: Visit) -> list[Component]:
-    return [html.P(typeset(note)) for note in headline.notes(visit.simulation)]
+    return [element("P", typeset(note)) for note in headline.notes(visit.simulation)]
 
 
 def _key_figure(name: str, figure: Callable[[Any], key_figures.KeyFigure]) -> Slot:
@@ -58,14 +58,11 @@ def _key_figure(name: str, figure: Callable[[Any], key_figures.KeyFigure]) -> Sl
 
 
 def _stockouts(visit: Visit) -> list[Component]:
-    lines = [
-        html.Div(
-            [_(label), html.B(supply_story(visit.simulation, product).brief)],
-            className=f"stock {product}",
-        )
-        for product, label in PRODUCTS.items()
-    ]
-    return [html.Div(_("Stock-out"), className="label"), *lines]
+    lines = [element("Div", _("Stock-out"), "label")]
+    for product, label in PRODUCTS.items():
+        brief = element("B", supply_story(visit.simulation, product).brief)
+        lines.append(element("Div", [_(label), brief], f"stock {product}"))
+    return lines
 
 
 def _series(name: str, title: str, chart: Callable[[Any], Chart]) -> Slot:

@@ -63,7 +63,7 @@ def pins_in(document: Any) -> Pins:
 
 def solved(visit: Visit, pins: Pins) -> Comparison:
     result = Comparison(visit.simulation, pins)
-    result.entries  # noqa: B018  A pin that cannot be solved is refused.
+    result.pinned  # noqa: B018  A pin that cannot be solved is refused.
     return result
 
 

@@ -67,7 +67,7 @@ class Comparison:
 
     @property
     def pinned(self) -> list[Entry]:
-        return self.entries[1:]
+        return self.entries[1:] if self.pins.scenarios else []
 
     @property
     def reference(self) -> Entry:
