@@ -32,12 +32,12 @@
     const language = document.getElementById("shell").lang;
     const request = { link, base, page, choices, language, tab, kept: doselim.keptFor(page), ...content, number: ++requests };
     flights[feed] = { request, stamp };
-    doselim.post(feed, request, (reply) => (reply ? receive(reply) : refused()));
+    doselim.post(feed, request, (reply, refusal) => (reply ? receive(reply) : refused(refusal)));
   }
 
-  function refused() {
+  function refused(notice) {
     delete flights[LIVE];
-    doselim.update({ notice: doselim.words.tooLarge, editing: stillEditing() });
+    doselim.update({ notice, editing: stillEditing() });
     pump();
   }
 

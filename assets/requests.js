@@ -9,6 +9,8 @@
   const LOST_MS = 16000; // without one, before the first try is given up; later ones get longer
   const RETRY_MS = 1000;
   const UPLOAD_BYTES = 200_000;
+  // By status, the words for edits that would fail again. A proxy may have a lower limit on size.
+  const REFUSALS = { 400: "failed", 413: "tooLarge", 500: "failed" };
 
   function bodyOf(feed, request) {
     return JSON.stringify({
@@ -19,7 +21,7 @@
     });
   }
 
-  // `receive` is given the reply, or nothing if the request's edits were refused for good.
+  // `receive` is given the reply, or else the reason why the request's edits were refused for good.
   doselim.post = (feed, request, receive) => {
     const body = bodyOf(feed, request);
     const report = (trouble) => doselim.updateIn("troubles", feed, trouble);
@@ -43,14 +45,14 @@
         timers.forEach(clearTimeout);
         reportSent(null);
         const reply = call.response?.response?.[`${feed}-reply`].data;
-        // A proxy may have a lower limit on size than the server's.
-        if (!reply && !(call.status === 413 && request.edits?.length)) {
+        const refusal = request.edits?.length && doselim.words[REFUSALS[call.status]];
+        if (!reply && !refusal) {
           report("offline");
           return setTimeout(attempt, RETRY_MS, patience);
         }
         report(reply?.busy ? "busy" : undefined);
         for (const [id, props] of Object.entries(call.response?.sideUpdate ?? {})) window.dash_clientside.set_props(id, props);
-        receive(reply);
+        receive(reply, refusal);
       };
       call.open("POST", "_dash-update-component");
       call.setRequestHeader("Content-Type", "application/json");

@@ -64,6 +64,7 @@ def _navigation(site: Site, hosts: list[str]) -> Component:
                 "Save it to a file."
             ),
             "tooLarge": _("That is too large to send, so nothing has changed."),
+            "failed": _("The server could not make that change, so nothing has changed."),
             "table": _("Table"),
             "close": _("Close"),
             "copy": _("Copy"),

@@ -104,10 +104,11 @@ def test_an_upload_shows_progress_and_arrives_on_a_slow_line(open_tab):
     expect(tab.page.get_by_role("progressbar", name="Sending the file…")).to_have_count(0)
 
 
-def test_an_edit_that_a_proxy_refuses_is_given_up_with_a_reason(open_tab):
+@pytest.mark.parametrize(("status", "reason"), [(413, "too large"), (500, "could not make")])
+def test_an_edit_that_would_fail_again_is_given_up_with_a_reason(open_tab, status, reason):
     tab = open_tab().whole_page()
-    tab.page.route(CALLBACK, lambda route: route.fulfill(status=413), times=1)
+    tab.page.route(CALLBACK, lambda route: route.fulfill(status=status), times=1)
     tab.type("disease.r0", "2")
-    expect(tab.page.get_by_role("alert").first).to_contain_text("too large")
+    expect(tab.page.get_by_role("alert").first).to_contain_text(reason)
     assert current(tab.type("disease.r0", "2.5")).disease.r0 == 2.5
     tab.faults.clear()
