@@ -91,13 +91,13 @@ def seconds_to_start(cache: str) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as cache:
         print(f"first start: {seconds_to_start(cache):.1f} s")
-        later = statistics.median(seconds_to_start(cache) for _ in range(3))
-        print(f"later starts, median of 3: {later:.1f} s")
-        # A server compiles its other kernels in the background, which would slow the page.
+        # A server compiles its other kernels in the background, which would slow all that follows.
         warm = "from doselim.backend.warmup import warm_up; warm_up()"
         subprocess.check_call(
             [sys.executable, "-c", warm], env=os.environ | {"DOSELIM_CACHE_DIR": cache}
         )
+        later = statistics.median(seconds_to_start(cache) for _ in range(3))
+        print(f"later starts, median of 3: {later:.1f} s")
         with server(DOSELIM_CACHE_DIR=cache) as running, sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium.executable())
             tab = Tab(browser, running.address).settle()

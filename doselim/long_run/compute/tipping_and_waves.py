@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from doselim.engine.equations.trajectories import Trajectories, solve
 from doselim.engine.packing import pack
@@ -177,6 +176,8 @@ def _nearest(sizes: Floats, suitable: Flags, wanted: float) -> float:
 
 def waves(scenario: Scenario) -> Waves:
     """What grows out of the highest endemic state, which is unstable."""
+    from scipy.signal import find_peaks  # It would add a quarter to every start.
+
     problem, endemic = problem_of(scenario), find_equilibria(scenario)[-1]
     run, counted = _nudged(problem, endemic), _counted(problem)
     ill = _series(run, counted)
