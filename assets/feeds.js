@@ -198,6 +198,8 @@
 
   doselim.plotIn = (element) => element.querySelector(".js-plotly-plot");
 
+  doselim.isHolding = () => Boolean(held);
+
   doselim.holdAxes = () => {
     held = {};
     for (const [slot, { element }] of regions) {

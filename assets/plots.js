@@ -45,7 +45,7 @@
 
   function drawer(plot, click) {
     let figure, frame, size;
-    let rest = 0; // runs while marks stand where they were slid to
+    let rest = 0; // runs while marks or curves stand where they were moved to
     function draw(next) {
       figure = next;
       if (!figure || !size) return;
@@ -56,13 +56,16 @@
       frame = frameOf(data, layout);
       clearTimeout(rest);
       if (frame && frame === lastFrame) {
-        if (slideMarks(plot, layout) || rest) rest = setTimeout(drawWhole, REST_MS);
+        const moved = doselim.moveCurves(plot, data);
+        const canWait = moved && doselim.isHolding();
+        if (slideMarks(plot, layout) || canWait || rest) rest = setTimeout(drawWhole, REST_MS);
         plot.data = data;
+        if (canWait) return;
         // Plotly rejects, with no reason, a drawing that a newer one has overtaken.
         window.Plotly.animate(plot, { data: data.map(() => ({})) }, AT_ONCE).catch((error) => error && Promise.reject(error));
         return;
       }
-      // Plotly redraws only what differs from its own record, which knows nothing of sliding.
+      // Plotly redraws only what differs from its own record, which knows nothing of moving.
       window.Plotly.react(plot, data, rest ? { ...layout, datarevision: rest } : layout, CONFIG);
       rest = 0;
       if (isNew && click) plot.on("plotly_click", ({ points: [{ x, y, customdata }] }) => doselim.act(click, { x, y, customdata }));

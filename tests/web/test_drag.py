@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from doselim import simulate
 from doselim.model.link import to_link
 from tests.browser.tab import current
-from tests.support import poll
+from tests.support import OUTBREAK, poll, scenario, stock, supply
 
 SLIDER = "treatment.supply.initial"
 CALLBACK = re.compile("_dash-update-component")
@@ -45,6 +45,39 @@ def test_marks_keep_up_without_a_whole_redraw(open_tab):
         poll(lambda: tab.page.evaluate(_MARKS), near.__eq__, "the marks")
         days.add(round(day))
     assert len(days) > 3
+
+
+_CURVES = """() => [...document.querySelectorAll(
+    ":is(#new-cases, #stocks) .scatterlayer :is(.js-line, .js-fill, .point)"
+)].flatMap((part) => {
+    const { x, y, width, height } = part.getBoundingClientRect();
+    const { x: middle, y: level } = part.getPointAtLength(part.getTotalLength() / 2);
+    return [x, y, width, height, ...(part.matches(".js-line") ? [middle, level] : [])];
+})"""
+
+
+def test_curves_under_a_held_slider_are_where_plotly_would_draw_them(open_tab):
+    ordered = supply("reactive", total=3000, shipments=2, threshold=200, interval_days=60)
+    outbreak = scenario(start=OUTBREAK, vaccine=stock(20_000), treatment=ordered)
+    tab, slider = open_tab(f"#s={to_link(outbreak)}"), "vaccine.supply.initial"
+    tab.traces("new-cases"), tab.traces("stocks")
+    tab.drag(slider, 0.5, 0.5, moves=1, release=False)
+    tab.settle().page.evaluate("""async () => {
+        await new Promise(requestAnimationFrame), await new Promise(requestAnimationFrame);
+        window.real = { react: Plotly.react, animate: Plotly.animate };
+        Plotly.react = Plotly.animate = async () => {};
+    }""")
+    before, box = tab.page.evaluate(_CURVES), tab.slider(slider).bounding_box()
+    tab.page.mouse.move(box["x"] + 0.46 * box["width"], box["y"] + box["height"] / 2)
+    tab.settle()
+    unmoved = pytest.approx(before, abs=3)
+    moved = poll(lambda: tab.page.evaluate(_CURVES), lambda now: now != unmoved, "a move")
+    assert tab.slot("new-cases").locator(".point").count() == 2
+    tab.page.evaluate("""() => Promise.all(["new-cases", "stocks"].map((id) => {
+        const plot = document.getElementById(id);
+        return real.react(plot, plot.data, { ...plot.layout, datarevision: "again" });
+    }))""")
+    assert moved == pytest.approx(tab.page.evaluate(_CURVES), abs=1)
 
 
 @pytest.mark.parametrize("resized", [False, True])
