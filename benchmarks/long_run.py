@@ -34,7 +34,8 @@ SETTINGS = (
 _WATCH = """() => {
     addEventListener("change", (event) => { window.asked = event.timeStamp }, true);
     const paint = () => setTimeout(() => { window.painted = performance.now() });
-    document.querySelector("#branches").on("plotly_afterplot", paint);
+    const anyChange = { subtree: true, childList: true, attributes: true };
+    new MutationObserver(paint).observe(document.querySelector("#branches"), anyChange);
 }"""
 
 

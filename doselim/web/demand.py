@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 from time import monotonic
 
-_LONG_QUEUE, _ARRIVALS_REMEMBERED = 7, 30
+_SHORT_QUEUE, _LONG_QUEUE, _ARRIVALS_REMEMBERED = 3, 7, 30
 _VISIT_SECONDS = 60
 
 
@@ -14,6 +14,10 @@ class Demand:
         self._lock = threading.Lock()
         self._queue, self._usual_queue = 0, 0.0
         self._last_seen = OrderedDict[str, float]()
+
+    @property
+    def is_queueing(self) -> bool:
+        return self._usual_queue > _SHORT_QUEUE
 
     @property
     def is_busy(self) -> bool:

@@ -116,7 +116,7 @@ class Feeds:
         request = self._checked(body["inputs"][0]["value"], LIVE)
         flask.g.leave_the_queue = self._demand.join(request.tab)
         self._deputies.hire_for(self._demand.visitors)
-        if self._demand.is_busy:
+        if self._demand.is_queueing:
             self._jobs.give_way()
         # Other edits may start jobs, which live in this process.
         is_plain = all(edit.action == "set" for edit in request.edits)

@@ -44,3 +44,7 @@ def test_french_axes_have_a_space_before_the_per_cent_sign(low, high, ticks):
         drawn = axis("", low, high, tickformat=".0%")
     assert [text.split() for text in drawn["ticktext"]] == [[x, "%"] for x in ticks.split()]
     assert drawn["tickvals"] == approx([float(x.replace(",", ".")) / 100 for x in ticks.split()])
+
+
+def test_billions_are_not_written_as_giga():
+    assert axis("", 0, 1.5e9)["ticktext"] == ["0", "500M", "1B", "1.5B"]

@@ -15,7 +15,7 @@ from doselim.plan.views.budget import budget_answer
 from doselim.plan.views.waiting import waiting_answer
 from doselim.results.axes import with_doses
 from tests.client import Client
-from tests.support import CITY, OPENING, response, scenario
+from tests.support import CITY, OPENING, response, scenario, schedule
 
 AMPLE = with_values(CITY, {"vaccine.supply.initial": 5e6, "treatment.supply.initial": 1e6})
 
@@ -143,3 +143,9 @@ def test_each_new_number_can_be_given_a_range():
         approx(0, abs=1e-6),
     )
     assert "vaccine.campaign.start_day" in uncertainty(CITY).summary()["ranges"]
+
+
+def test_starts_before_the_first_delivery_tie_and_the_scenarios_own_is_kept():
+    late = with_values(CITY, {"vaccine.supply": schedule((70, 400_000))["supply"]})
+    assert waiting_work(late).result().best_day("cases") == late.vaccine.campaign.start_day < 70
+    assert "no vaccine until day 70" in waiting_answer(waiting_work(late).result(), "cases").detail
