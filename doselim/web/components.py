@@ -165,7 +165,7 @@ def numbered_chips(
 
 
 def element(tag: str, children: Any, style: str | None = None) -> Any:
-    """As `html.Div` and its kin, for what follows every drag: each of those takes 50 µs."""
+    """As `html.Div` and its kin, which are too slow to build for what follows a drag."""
     return {"type": tag, "props": {"children": children, "className": style}}
 
 
