@@ -89,6 +89,12 @@
     return h("nav", { "aria-label": label }, links);
   };
 
+  // With a key, so that React never takes one's parts for the other's.
+  doselim.Either = function ({ path, children }) {
+    const shown = doselim.useState((state) => Number(path in state.controls));
+    return h(React.Fragment, { key: shown }, children[shown]);
+  };
+
   doselim.PageView = function ({ page, children }) {
     const current = doselim.useState((state) => state.page === page);
     return current ? h("div", { className: `page page-${page}` }, children) : null;

@@ -17,8 +17,9 @@
 
   // All that only a whole redraw can change, or nothing if the figure always needs one.
   function frameOf(data, layout) {
-    if (!data.length || layout.xaxis?.type !== "linear" || data.some((trace) => trace.type !== "scatter")) return undefined;
-    const traces = data.map(({ x, y, customdata, hovertemplate, ...rest }) => [rest, Boolean(x?.bdata ?? x?.length)]);
+    if (!data.length || layout.xaxis?.type !== "linear" || !data.every(({ type }) => ["scatter", "bar"].includes(type))) return undefined;
+    const curve = ({ x, y, customdata, hovertemplate, ...rest }) => [rest, Boolean(x?.bdata ?? x?.length)];
+    const traces = data.map((trace) => (trace.type === "bar" ? trace : curve(trace)));
     const marks = Object.entries(MARKS).map(([kind, { slides }]) => [
       kind,
       layout[kind]?.map((mark) => (slides(mark) ? { ...mark, x: 0, x0: 0, x1: 0 } : mark)),

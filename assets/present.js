@@ -53,7 +53,7 @@
     );
   }
 
-  function Stage({ panel, share, usual, words, children }) {
+  function Stage({ panel, share, disclaimer, usual, words, children }) {
     const asked = doselim.useState((state) => state.present);
     const controls = doselim.useState((state) => state.controls);
     const stage = React.useRef(null);
@@ -83,7 +83,7 @@
         "div",
         { className: "actions" },
         h("h1", null, "doselim"),
-        h("p", { className: "disclaimer" }, words.disclaimer),
+        disclaimer,
         h(Chooser, { sliders, chosen: shown.map(({ path }) => path), words }),
         share,
         h("button", { type: "button", onClick: () => present("") }, words.leave),
@@ -91,8 +91,8 @@
     );
   }
 
-  doselim.Presentable = function ({ children: [panel, results, stage, share], ...props }) {
+  doselim.Presentable = function ({ children: [panel, results, stage, share, disclaimer], ...props }) {
     const presenting = doselim.useState((state) => Boolean(state.present));
-    return presenting ? h(Stage, { panel, share, ...props }, stage) : h(React.Fragment, null, panel, results);
+    return presenting ? h(Stage, { panel, share, disclaimer, ...props }, stage) : h(React.Fragment, null, panel, results);
   };
 })();

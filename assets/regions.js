@@ -61,24 +61,35 @@
     return h(Frame, frame, h("div", { id: frame.slot }, drawing ? render(drawing.body) : children));
   };
 
-  doselim.Card = function ({ title, downloads, plotted, click, className, ...frame }) {
+  // The newer curves, over the last bands and on their axes. The bands fade, as they are out of date.
+  function overBands(whole, quick) {
+    if (!whole || !quick) return whole ?? quick;
+    const bands = whole.data.filter(({ meta }) => meta === "band").map((trace) => ({ ...trace, opacity: 0.45 }));
+    const { xaxis, yaxis } = whole.layout;
+    return { data: [...bands, ...quick.data], layout: { ...quick.layout, xaxis, yaxis } };
+  }
+
+  doselim.Card = function ({ title, downloads, plotted, click, quick, className, ...frame }) {
     const { slot } = frame;
     const drawing = doselim.useState((state) => state.drawings[slot]) ?? {};
+    const newer = doselim.useState(({ drawn, drawings, stamp }) => (quick && drawn[slot] !== stamp && drawn[quick.slot] === stamp ? drawings[quick.slot].figure : undefined));
+    const figure = React.useMemo(() => overBands(drawing.figure, newer), [drawing.figure, newer]);
     const heading = drawing.title || title;
     const buttons = Object.entries(downloads).map(([format, name]) =>
       h(doselim.DownloadButton, { key: format, slot, format, title: heading, name }, format === "table" ? doselim.words.table : format.toUpperCase()),
     );
     const labels = { "aria-label": heading, "aria-describedby": `${slot}-caption` };
-    const plot = h(doselim.Plot, { id: slot, figure: drawing.figure, click });
+    const plot = h(doselim.Plot, { id: slot, figure, click });
     const table = { id: slot, className: "table", tabIndex: 0, role: "group", ...labels };
     return h(
       Frame,
-      { ...frame, className: `card ${className}` },
+      { ...frame, className: `card ${className} ${quick ? "followed" : ""}` },
       h("div", { className: "card-head" }, h("h2", null, heading), h("div", { className: "downloads" }, buttons)),
       plotted
         ? h("div", { className: click ? "plot clickable" : "plot", role: "img", style: { "--rows": drawing.rows }, ...labels }, plot)
         : h("div", table, render(drawing.body)),
       h("p", { id: `${slot}-caption`, className: "caption" }, render(drawing.caption)),
+      quick && h(Frame, { ...quick, className: "unseen" }),
     );
   };
 

@@ -78,7 +78,7 @@ def _decimal(number: float) -> str:
 def _symbols(problem: Problem) -> dict[str, str]:
     """A number, or a formula in the species, for all else that a rate can hold."""
     model, start = problem.dynamics, _start(problem)
-    rates = model.rates._replace(m=math.prod(x[2] for x in problem.timetable.measures))
+    rates = model.rates._replace(m=problem.timetable.contact(0))
     known = {name: _decimal(value) for name, value in rates._asdict().items()}
     known["working"] = f"min(1, {round(rates.Q_most)}.0 - Q)"
     for name, (stock, rising) in DOSE_RATES.items():

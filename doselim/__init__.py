@@ -3,7 +3,7 @@
 The names below are the public API. Everything else in the package is private.
 """
 
-from doselim.data.api import fit, read_cases, read_deliveries
+from doselim.data.api import fit, outlook, read_cases, read_deliveries
 from doselim.explore.api import simulate, simulate_ensemble
 from doselim.long_run.api import find_equilibria
 from doselim.maps.api import sweep
@@ -30,6 +30,7 @@ __all__ = [
     "find_equilibria",
     "fit",
     "load_scenario",
+    "outlook",
     "read_cases",
     "read_deliveries",
     "simulate",

@@ -103,6 +103,15 @@ def count(value: float) -> str:
     return exact(round(value, 1) + 0.0) if not 0.0005 < abs(value) < 0.1 else significant(value, 1)
 
 
+def roughly(value: float) -> str:
+    """People or doses still to come: whole numbers, to two figures."""
+    return fixed(round(float(f"{value:.2g}")) + 0.0, 0)
+
+
+def roughly_percent(share: float) -> str:
+    return exact_percent(float(f"{share:.2g}"))
+
+
 def percent(share: float) -> str:
     """A share that never rounds to 0% or 100% unless it is that."""
     near_edge = min(abs(share), abs(1 - share)) < 0.01 and share not in (0, 1)

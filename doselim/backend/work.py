@@ -15,6 +15,8 @@ from doselim.model.scenario import Scenario
 from doselim.results.ensemble import Ensemble, simulate_ensemble
 from doselim.results.forecast import Forecast, forecast
 from doselim.results.grid import Grid
+from doselim.results.outlook.bands import Bands, band_arrays
+from doselim.results.outlook.current import draws_of
 from doselim.results.sweeps import Sweep, sweep
 
 Result = TypeVar("Result")
@@ -84,6 +86,14 @@ def ensemble_work(scenario: Scenario) -> Work[Ensemble]:
 
 def forecast_work(scenario: Scenario) -> Work[Forecast]:
     return Work(key_for("forecast", scenario), partial(forecast, scenario), lambda x: Forecast(**x))
+
+
+def bands_work(scenario: Scenario) -> Work[Bands]:
+    return Work(
+        key_for(["bands", scenario.ensemble.seed], scenario),
+        lambda effort: band_arrays(scenario, draws_of(scenario, effort.part(0, 0.5)), effort),
+        lambda arrays: Bands(**arrays),
+    )
 
 
 def sweep_work(grid: Grid) -> Work[Sweep]:

@@ -65,13 +65,13 @@ class _Names:
             return in_context(found[1], self(found[2]))
         if found := re.fullmatch(r"([\w.]+) \((.+)\)", key):
             return in_context(found[2], self(found[1]))
+        if key.startswith("baseline_"):
+            return in_context(_("No doses"), self(key.removeprefix("baseline_")))
         if found := re.fullmatch(r"(?:(\w+)_)?quantile_(0\.\d+)", key):
             quantile = _("{share} quantile").format(share=exact_percent(float(found[2])))
             return in_context(self(found[1] or ""), quantile)
         if found := re.fullmatch(r"run_(\d+)", key):
             return _("Run {number}").format(number=found[1])
-        if key.startswith("baseline_"):
-            return in_context(_("No doses"), self(key.removeprefix("baseline_")))
         return key
 
 

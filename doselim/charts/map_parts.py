@@ -12,9 +12,11 @@ from doselim.i18n import _
 from doselim.model.rates import Floats
 from doselim.model.regrouping import value_in_force
 from doselim.model.settings import Setting
+from doselim.model.start import Counted
 from doselim.results.axes import DERIVED_AXES, is_a_groups_size, position
 from doselim.results.grid import Grid
 from doselim.results.sweeps import Sweep
+from doselim.sentences.outlook import OF_THE_TYPICAL
 from doselim.sentences.setting_names import axis_title
 from doselim.sentences.wording import HYBRID_NOTE, plain
 
@@ -98,6 +100,10 @@ def sweep_caption(sweep: Sweep) -> str:
         said.append(
             _("Anything under {floor} is drawn as that.").format(floor=styled.show(LOWEST_SHOWN))
         )
+    if isinstance(grid.scenario.start, Counted):
+        said.append(_("This is for the typical outbreak, with each change made from today on."))
+    elif grid.scenario.outlook:
+        said.append(_(OF_THE_TYPICAL))
     if sweep.invalid:
         said.append(
             _("Blank where not valid: {reason}").format(reason=next(iter(sweep.invalid.values())))

@@ -5,6 +5,7 @@ import io
 import re
 import threading
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -32,35 +33,49 @@ _style_in_use = threading.Lock()
 def picture(
     chart: Chart, kind: str = "png", size: tuple[float, float] = (7, 5), *, titled: bool = True
 ) -> bytes:
+    return _saved([chart], kind, (size[0], max(size[1], 0.9 + 0.17 * chart.rows)), titled)
+
+
+def side_by_side(charts: Sequence[Chart], kind: str) -> bytes:
+    return _saved(charts, kind, (5.4 * len(charts), 4.2), titled=True)
+
+
+def _saved(charts: Sequence[Chart], kind: str, size: tuple[float, float], titled: bool) -> bytes:
     # matplotlib takes half a second to load, and most sessions never need it.
     import matplotlib
     from matplotlib.figure import Figure
 
-    layout, file = chart.layout, io.BytesIO()
+    file = io.BytesIO()
     with _style_in_use, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure((size[0], max(size[1], 0.9 + 0.17 * chart.rows)), layout="constrained")
-        names = ["yaxis", "yaxis2"] if "yaxis2" in layout else ["yaxis"]
-        panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
-        entries = {}
-        for trace in chart.traces:
-            handle = _draw(panels[int(trace.get("yaxis") == "y2")], trace)
-            if handle and trace.get("name") and trace.get("showlegend", True):
-                entries[html.unescape(trace["name"])] = handle
-        for panel, name in zip(panels, names, strict=True):
-            _set_axis(panel, "y", layout[name])
-        _set_axis(panels[-1], "x", layout["xaxis"])
-        _annotate(panels, layout)
-        entries |= _shade(panels, layout)
-        if entries and layout.get("showlegend", True):
-            place: Json = {"loc": "outside lower center", "ncols": 2 if size[0] < 5 else 4}
-            figure.legend(entries.values(), entries.keys(), frameon=False, **place)
-        if titled:
-            figure.suptitle(plain(chart.title), x=0.01, ha="left", weight="bold")
+        figure = Figure(size, layout="constrained")
+        parts: Any = figure.subfigures(1, len(charts)) if len(charts) > 1 else [figure]
+        for part, chart in zip(parts, charts, strict=True):
+            _draw_chart(part, chart, size[0] / len(charts))
+            if titled:
+                part.suptitle(plain(chart.title), x=0.01, ha="left", weight="bold")
         figure.savefig(
             file, format=kind, dpi=160, metadata={"Date": None} if kind == "svg" else None
         )
     return file.getvalue()
+
+
+def _draw_chart(figure: Any, chart: Chart, width: float) -> None:
+    layout, entries = chart.layout, {}
+    names = ["yaxis", "yaxis2"] if "yaxis2" in layout else ["yaxis"]
+    panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
+    for trace in chart.traces:
+        handle = _draw(panels[int(trace.get("yaxis") == "y2")], trace)
+        if handle and trace.get("name") and trace.get("showlegend", True):
+            entries[html.unescape(trace["name"])] = handle
+    for panel, name in zip(panels, names, strict=True):
+        _set_axis(panel, "y", layout[name])
+    _set_axis(panels[-1], "x", layout["xaxis"])
+    _annotate(panels, layout)
+    entries |= _shade(panels, layout)
+    if entries and layout.get("showlegend", True):
+        place: Json = {"loc": "outside lower center", "ncols": 2 if width < 5 else 4}
+        figure.legend(entries.values(), entries.keys(), frameon=False, **place)
 
 
 def _values(packed: Any) -> Any:
@@ -97,7 +112,7 @@ def _draw(panel: Any, trace: Json) -> Any:
         panel.bar_label(bars, trace.get("text", [""] * len(x)), padding=3, fontsize=8)
         return bars
     if trace["type"] == "bar":
-        width = 0.9 * np.diff(x).min() if len(x) > 1 else 0.8
+        width = trace.get("width") or (0.9 * np.diff(x).min() if len(x) > 1 else 0.8)
         return panel.bar(x, y, width, color=_colour(trace["marker"]["color"]))
     if trace.get("mode") == "markers":
         marker, edge = trace["marker"], trace["marker"].get("line", {"color": "none", "width": 0})
@@ -147,7 +162,8 @@ def _set_axis(panel: Any, letter: str, axis: Json) -> None:
     if log:
         ticks.set_minor_formatter("")
     if "tickvals" in axis:
-        ticks.set_ticks(axis["tickvals"], [*map(html.unescape, axis.get("ticktext", ()))] or None)
+        labels = [html.unescape(x.replace("<br>", "\n")) for x in axis.get("ticktext", ())]
+        ticks.set_ticks(axis["tickvals"], labels or None)
     if not axis.get("showticklabels", True):
         ticks.set_ticks([])
     if axis.get("showgrid", True):

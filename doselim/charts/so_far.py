@@ -9,13 +9,23 @@ from doselim.charts.palette import COLOURS, tint
 from doselim.formatting import count, percent
 from doselim.i18n import _
 from doselim.model.scenario import Scenario
-from doselim.model.start import UnderWay
+from doselim.model.start import Today
 from doselim.results.forecast import QUANTILES, Forecast
-from doselim.sentences.wording import period, sentences
+from doselim.sentences.wording import day_name, period, sentences
+
+
+def today_mark(scenario: Scenario) -> tuple[Json, Json]:
+    """A rule on day 0, and its label. A date stays true when the scenario is opened later."""
+    upright = {"type": "line", "x0": 0, "x1": 0, "yref": "paper", "y0": 0, "y1": 1}
+    place = {"x": 0, "xanchor": "right", "yref": "paper", "y": 1, "yanchor": "top"}
+    text = day_name(0, scenario.start_date) if scenario.start_date else _("Today")
+    font = {"color": COLOURS["ink"], "size": 12}
+    rule = upright | {"line": {"color": COLOURS["ink"], "width": 1}}
+    return rule, place | {"text": text, "showarrow": False, "font": font}
 
 
 def with_counts(chart: Chart, scenario: Scenario) -> Chart:
-    if not isinstance(start := scenario.start, UnderWay) or not start.counts:
+    if not isinstance(start := scenario.start, Today) or not start.counts:
         return chart
     share, traces = scenario.reporting.fraction, list[Json]()
     highest = chart.layout["yaxis"]["range"][1]
@@ -35,25 +45,7 @@ def with_counts(chart: Chart, scenario: Scenario) -> Chart:
             )
             highest = max(highest, cases.max())
     first = min(x.first_day for x in start.counts)
-    rule = {
-        "type": "line",
-        "x0": 0,
-        "x1": 0,
-        "yref": "paper",
-        "y0": 0,
-        "y1": 1,
-        "line": {"color": COLOURS["ink"], "width": 1},
-    }
-    label = {
-        "text": _("Today"),
-        "x": 0,
-        "xanchor": "right",
-        "yref": "paper",
-        "y": 1,
-        "yanchor": "top",
-        "showarrow": False,
-        "font": {"color": COLOURS["ink"], "size": 12},
-    }
+    rule, label = today_mark(scenario)
     layout = chart.layout | {
         "xaxis": day_axis(scenario.horizon_days, scenario.start_date, first),
         "yaxis": amount_axis(_("New cases a day"), highest),

@@ -66,9 +66,11 @@ def _stacked(simulation: Simulation, upper: Json, lower: Json) -> Json:
     return stacked(simulation.scenario.horizon_days, upper, lower, simulation.scenario.start_date)
 
 
-def _no_doses(days: Floats, values: Floats) -> Json:
+def _no_doses(simulation: Simulation, values: Floats) -> Json:
+    # A real outbreak's baseline has the usual response, which may hold doses of its own.
+    name = _("Without these doses") if simulation.scenario.outlook else _("No doses")
     stroke = {"dash": "dash", "width": 2}
-    return line(days, values, _("No doses"), COLOURS["baseline"], stroke=stroke)
+    return line(simulation.days, values, name, COLOURS["baseline"], stroke=stroke)
 
 
 def new_cases(simulation: Simulation) -> Chart:
@@ -77,7 +79,7 @@ def new_cases(simulation: Simulation) -> Chart:
     with_doses, without = simulation.series["new_cases"], simulation.baseline["new_cases"]
     fill: Json = {"fill": "tozeroy", "fillcolor": tint(COLOURS["cases"], 0.1)}
     traces = [
-        _no_doses(days, without),
+        _no_doses(simulation, without),
         line(days, with_doses, _("These doses"), COLOURS["cases"], **fill),
     ]
     marks = []
@@ -206,6 +208,8 @@ def compartments(simulation: Simulation) -> Chart:
     caption = _("The number ill with symptoms is at most {peak}, and at least {lowest}.").format(
         peak=count(outcomes["peak_symptomatic"]), lowest=count(outcomes["min_symptomatic"])
     )
+    if simulation.problem.features.partly_at_risk:
+        caption = sentences(caption, _("The people counted here are those at risk."))
     traces, layout = flowing_legend(traces, _stacked(simulation, *axes))
     return _chart(simulation, traces, layout, caption, [x for x in PEOPLE if x in series])
 
@@ -218,7 +222,10 @@ def hospital(simulation: Simulation) -> Chart:
         COLOURS["hospital"],
     )
     fill: Json = {"fill": "tozeroy", "fillcolor": tint(colour, 0.1)}
-    traces = [_no_doses(days, without), line(days, with_doses, _("These doses"), colour, **fill)]
+    traces = [
+        _no_doses(simulation, without),
+        line(days, with_doses, _("These doses"), colour, **fill),
+    ]
     caption = _("At most {peak} are in hospital at once, against {baseline} with no doses.").format(
         peak=count(outcomes["peak_in_hospital"]),
         baseline=count(outcomes["baseline_peak_in_hospital"]),

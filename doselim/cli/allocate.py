@@ -8,8 +8,9 @@ import typer
 from doselim.cli.console import ScenarioFile, print_json, progress_bar, write
 from doselim.engine.workers import Effort, shared_workers
 from doselim.i18n import _
-from doselim.model.document import load_scenario, scenario_file
+from doselim.model.document import scenario_file
 from doselim.plan.compute.work import allocation_work
+from doselim.results.outlook.current import up_to_date
 
 commands = typer.Typer()
 
@@ -22,7 +23,7 @@ def allocate(
         Path | None, typer.Option(help=_("Also write the scenario with that plan here."))
     ] = None,
 ) -> None:
-    work = allocation_work(load_scenario(file), goal)
+    work = allocation_work(up_to_date(file), goal)
     with progress_bar(_("Searching")) as watch:
         allocation = work.result(Effort(shared_workers(), watch))
     if out:

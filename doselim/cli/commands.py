@@ -2,11 +2,11 @@
 
 import typer
 
-from doselim.cli import allocate, data, maps, new, report, run, serve
+from doselim.cli import allocate, data, maps, new, outlook, report, run, serve
 from doselim.i18n import _
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for module in (serve, new, run, maps, allocate, report, data):
+for module in (serve, new, outlook, run, maps, allocate, report, data):
     app.add_typer(module.commands)
 
 

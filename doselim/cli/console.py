@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -42,6 +43,12 @@ def progress_bar(label: str) -> Iterator[Watcher]:
         task = progress.add_task(label, total=1)
         yield lambda share: progress.update(task, completed=share)
         progress.update(task, completed=1)
+
+
+def free_path(stem: str, suffix: str) -> Path:
+    """In the current folder, with a number if the name is taken."""
+    names = (Path(f"{stem}{f'-{n}' * (n > 1)}{suffix}") for n in count(1))
+    return next(name for name in names if not name.exists())
 
 
 def make_folder(path: Path) -> None:

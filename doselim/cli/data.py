@@ -2,17 +2,31 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from doselim.cli.console import ScenarioFile, print_json, say, write
+from doselim.cli.table_options import (
+    By,
+    CasesColumn,
+    Cumulative,
+    DayFirst,
+    DecimalMark,
+    FarDates,
+    Incomplete,
+    PeriodDays,
+    SheetName,
+    Time,
+    Weeks,
+    Where,
+    asking_by_option,
+    filters,
+)
 from doselim.data import api as data
 from doselim.data.compute.fitting import with_free_start
-from doselim.data.tables.choices import Undecided
 from doselim.data.views.story import NOW_AN_OUTBREAK, delivery_effects
 from doselim.handover.files.sbml import to_sbml
 from doselim.i18n import _
@@ -20,6 +34,7 @@ from doselim.model.document import load_scenario, scenario_file
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.scenario import Scenario
 from doselim.results.columns import series_columns, to_csv
+from doselim.results.outlook.current import up_to_date
 from doselim.results.simulation import simulate
 
 commands = typer.Typer()
@@ -29,43 +44,6 @@ _WRITERS: dict[str, Callable[[Scenario], str]] = {
     "json": scenario_file,
     "csv": lambda scenario: to_csv(series_columns(simulate(scenario))),
 }
-_SWITCHES = {"day_first": "--day-first, --month-first", "cumulative": "--cumulative, --new"}
-
-Time = Annotated[str | None, typer.Option(help=_("The column of dates, days or weeks."))]
-Where = Annotated[
-    list[str] | None, typer.Option(metavar="COLUMN=VALUE", help=_("Read only these rows."))
-]
-Cumulative = Annotated[
-    bool | None, typer.Option("--cumulative/--new", help=_("Whether rows are running totals."))
-]
-DayFirst = Annotated[
-    bool | None, typer.Option("--day-first/--month-first", help=_("How to read 01/02/2027."))
-]
-DecimalMark = Annotated[str | None, typer.Option(help=_("The decimal mark: a point or a comma."))]
-SheetName = Annotated[str | None, typer.Option(help=_("The sheet of a workbook."))]
-Weeks = Annotated[str | None, typer.Option(help=_("iso, from Monday, or mmwr, from Sunday."))]
-PeriodDays = Annotated[float | None, typer.Option(help=_("The days in each numbered period."))]
-FarDates = Annotated[str | None, typer.Option(help=_("keep or omit a date far from the others."))]
-
-
-def _filters(pairs: list[str] | None) -> dict[str, str | list[str]]:
-    for pair in pairs or ():
-        if "=" not in pair:
-            sentence = _("{value} is not allowed. Use {allowed}.")
-            raise InputError(sentence.format(value=quote(pair), allowed="COLUMN=VALUE"), "--where")
-    values: dict[str, list[str]] = {}
-    for column, value in (pair.split("=", 1) for pair in pairs or ()):
-        values.setdefault(column, []).append(value)
-    return {column: x if len(x) > 1 else x[0] for column, x in values.items()}
-
-
-@contextmanager
-def _asking_by_option() -> Iterator[None]:
-    try:
-        yield
-    except Undecided as question:
-        option = _SWITCHES.get(question.field, f"--{question.field}".replace("_", "-"))
-        raise InputError(question.problem, option) from None
 
 
 @commands.command(help=_("Estimate settings from a table of cases, and print them as JSON."))
@@ -81,7 +59,7 @@ def fit(
     last_day: Annotated[float | None, typer.Option(help=_("Where the window ends."))] = None,
     out: Annotated[Path | None, typer.Option(help=_("Write the fitted scenario here."))] = None,
     time: Time = None,
-    cases: Annotated[str | None, typer.Option(help=_("The column of cases."))] = None,
+    cases: CasesColumn = None,
     where: Where = None,
     cumulative: Cumulative = None,
     day_first: DayFirst = None,
@@ -90,19 +68,19 @@ def fit(
     weeks: Weeks = None,
     period_days: PeriodDays = None,
     far_dates: FarDates = None,
-    by: Annotated[str | None, typer.Option(help=_("The column of the scenario's groups."))] = None,
-    incomplete: Annotated[int, typer.Option(help=_("Leave out this many last rows."))] = 0,
+    by: By = None,
+    incomplete: Incomplete = 0,
     from_today: Annotated[
         Path | None, typer.Option(help=_("Write the scenario that starts today here."))
     ] = None,
 ) -> None:
     scenario = given = load_scenario(file)
-    with _asking_by_option():
+    with asking_by_option():
         counts = data.read_cases(
             table,
             time,
             cases,
-            _filters(where),
+            filters(where),
             cumulative,
             day_first=day_first,
             decimal=decimal,
@@ -159,15 +137,15 @@ def export(
         raise InputError(
             sentence.format(value=quote(kind), hint=suggest(kind, _WRITERS)), "--format"
         )
-    scenario = load_scenario(file)
+    scenario = up_to_date(file)
     if deliveries:
-        with _asking_by_option():
+        with asking_by_option():
             table = data.read_deliveries(
                 deliveries,
                 time,
                 vaccine,
                 treatment,
-                _filters(where),
+                filters(where),
                 cumulative=cumulative,
                 day_first=day_first,
                 decimal=decimal,

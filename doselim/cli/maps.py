@@ -26,12 +26,13 @@ from doselim.maps.compute.rebound import rebound_work
 from doselim.maps.views.paper_claims import claims_table
 from doselim.maps.views.rebound import rebound_charts
 from doselim.maps.views.sweep_chart import sweep_chart
-from doselim.model.document import load_scenario, with_ensemble
+from doselim.model.document import with_ensemble
 from doselim.model.errors import InputError, quote
 from doselim.model.scenario import Scenario
 from doselim.results.axes import Axes
 from doselim.results.columns import sweep_columns, to_csv
 from doselim.results.grid import MOST_CELLS, PRECISION, Grid
+from doselim.results.outlook.current import up_to_date
 from doselim.results.ranges import Axis, Range
 from doselim.results.sweeps import cost
 
@@ -74,7 +75,7 @@ def sweep(
     ] = None,
     scheduler: Scheduler = None,
 ) -> None:
-    scenario = with_ensemble(load_scenario(file), runs=runs, seed=seed, method=method)
+    scenario = with_ensemble(up_to_date(file), runs=runs, seed=seed, method=method)
     axes = [_read_axis(scenario, text) for text in (x, y) if text is not None]
     grid, kind = (
         Grid.checked(scenario, axes, outcome, precision),

@@ -1,7 +1,6 @@
 """`doselim report`."""
 
 import sys
-from itertools import count
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,7 @@ import typer
 
 from doselim.backend.assembly import assembled
 from doselim.backend.work import ensemble_work
-from doselim.cli.console import ScenarioFile, progress_bar, say, write
+from doselim.cli.console import ScenarioFile, free_path, progress_bar, say, write
 from doselim.engine.workers import Effort, shared_workers
 from doselim.explore.compute.pins import Pins, load_pins
 from doselim.explore.views.comparison import Comparison
@@ -17,7 +16,7 @@ from doselim.handover.views.advice import advice_work
 from doselim.handover.views.brief import brief
 from doselim.handover.views.workbook import workbook as make_workbook
 from doselim.i18n import _
-from doselim.model.document import load_scenario
+from doselim.results.outlook.current import up_to_date
 from doselim.results.simulation import simulate
 
 commands = typer.Typer()
@@ -35,7 +34,7 @@ def report(
     pins: Annotated[Path | None, typer.Option(help=_("A file of pins to compare with."))] = None,
     workbook: Annotated[Path | None, typer.Option(help=_("Also write a workbook here."))] = None,
 ) -> None:
-    scenario = load_scenario(file)
+    scenario = up_to_date(file)
     pinned = load_pins(pins) if pins else Pins()
     works = [ensemble_work(one) for one in (scenario, *pinned.scenarios)]
     run, runs = simulate(scenario), assembled("report", works)
@@ -51,8 +50,7 @@ def report(
         write(workbook, make_workbook(comparison), file, pins)
     if output is None and sys.stdout.isatty():
         # Nobody wants pages of HTML in a terminal.
-        names = (Path(f"{file.stem}-brief{f'-{n}' * (n > 1)}.html") for n in count(1))
-        output = next(name for name in names if not name.exists())
+        output = free_path(f"{file.stem}-brief", ".html")
     if output is None:
         sys.stdout.buffer.write(content.encode())
     else:

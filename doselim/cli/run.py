@@ -9,9 +9,10 @@ from doselim.backend.work import ensemble_work
 from doselim.cli.console import ScenarioFile, print_json, progress_bar, write
 from doselim.engine.workers import Effort, shared_workers
 from doselim.i18n import _
-from doselim.model.document import load_scenario, with_ensemble
+from doselim.model.document import with_ensemble
 from doselim.results.columns import series_columns, to_csv
 from doselim.results.equilibria import find_equilibria
+from doselim.results.outlook.current import up_to_date
 from doselim.results.simulation import simulate
 
 commands = typer.Typer()
@@ -29,7 +30,7 @@ def run(
     method: Method = None,
     csv: Annotated[Path | None, typer.Option(help=_("Also write the time series here."))] = None,
 ) -> None:
-    scenario = with_ensemble(load_scenario(file), runs=runs, seed=seed, method=method)
+    scenario = with_ensemble(up_to_date(file), runs=runs, seed=seed, method=method)
     simulation = simulate(scenario)
     if csv:
         write(csv, to_csv(series_columns(simulation)), file)

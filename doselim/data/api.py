@@ -1,4 +1,4 @@
-"""Reading tables, and fitting the model to one."""
+"""Reading tables, and fitting the model to one or making an outlook from it."""
 
 import math
 import os
@@ -8,14 +8,16 @@ from typing import Any
 
 from doselim.data.compute import fitting
 from doselim.data.compute.cases import Cases
+from doselim.data.compute.outlook import Outlook, outlook_from
 from doselim.data.tables.amounts import Reader
 from doselim.data.tables.cases import cases_from
 from doselim.data.tables.cells import LARGEST_TABLE_BYTES
 from doselim.data.tables.choices import Choices
 from doselim.data.tables.deliveries import DeliveryTable, deliveries_from
 from doselim.i18n import _
-from doselim.model.document import ScenarioSource, load_scenario, read_file
+from doselim.model.document import ScenarioSource, load_scenario, read_file, with_ensemble
 from doselim.model.errors import InputError, quote
+from doselim.model.scenario import Scenario
 
 FilePath = str | os.PathLike[str]
 
@@ -98,6 +100,30 @@ def _checked_window(window: Any) -> tuple[float, float]:
     raise InputError(sentence.format(value=quote(window)), "window")
 
 
+def _cases_for(scenario: Scenario, cases: Cases | FilePath) -> Cases:
+    if isinstance(cases, Cases):
+        return cases
+    content = read_file(cases, LARGEST_TABLE_BYTES)
+    return cases_from(Reader(content, Choices(), groups=scenario.population.names))
+
+
+def outlook(
+    scenario: ScenarioSource,
+    cases: Cases | FilePath | None = None,
+    *,
+    seed: int | None = None,
+    incomplete: int = 0,
+) -> Outlook:
+    """What is still to come: draws from the disease's priors, updated by the counts so far.
+
+    Without `cases` it uses the scenario's own counts, or else the people who are ill at its start.
+    The last `incomplete` rows are left out.
+    """
+    scenario = with_ensemble(load_scenario(scenario), seed=seed)
+    left_out = int(fitting.INCOMPLETE.check(incomplete, "incomplete") or 0)
+    return outlook_from(scenario, None if cases is None else _cases_for(scenario, cases), left_out)
+
+
 def fit(
     scenario: ScenarioSource,
     cases: Cases | FilePath,
@@ -115,12 +141,7 @@ def fit(
     """
     names = list(free) if isinstance(free, Iterable) and not isinstance(free, str) else [free]
     scenario = load_scenario(scenario)
-    if not isinstance(cases, Cases):
-        cases = cases_from(
-            Reader(
-                read_file(cases, LARGEST_TABLE_BYTES), Choices(), groups=scenario.population.names
-            )
-        )
+    cases = _cases_for(scenario, cases)
     days = _checked_window((-math.inf, math.inf) if window is None else window)
     left_out = int(fitting.INCOMPLETE.check(incomplete, "incomplete") or 0)
     question = fitting.Fitting(scenario, cases, names, noise, days, left_out)

@@ -26,6 +26,17 @@ def checked_by(check: Check) -> Iterator[None]:
         _checks.reset(token)
 
 
+@contextmanager
+def unchecked() -> Iterator[None]:
+    """The checks that were set outside the block rest, and its time is not held against them."""
+    token, started = _checks.set(()), time.thread_time()
+    try:
+        yield
+    finally:
+        _checks.reset(token)
+    checkpoint(started - time.thread_time())
+
+
 def checkpoint(seconds_elsewhere: float = 0) -> None:
     for check in _checks.get():
         check(seconds_elsewhere)

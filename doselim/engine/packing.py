@@ -39,13 +39,15 @@ FIRST_RULE = FIRST_LIFT + len(INFECTED)
 RULE_SIZE = len(OrderRule._fields)
 _AFTER_RULES = FIRST_RULE + 2 * RULE_SIZE
 (
+    FIRST_DAY,  # 0, unless the equations are to carry on from a later one
     HORIZON,
     ARRIVAL_DAY,
     CAMPAIGN_DAY,
     BEDS,
     BEYOND_THE_PAPER,  # 1 unless the paper's flows are all that the chain needs
+    COURSE_AT,  # where the measures end, and the course of transmission starts
     FIRST_MEASURE,
-) = range(_AFTER_RULES, _AFTER_RULES + 6)
+) = range(_AFTER_RULES, _AFTER_RULES + 8)
 CONTACT, WORKING, MOST_REACHED = map(Rates._fields.index, ("m", "working", "Q_most"))
 FIRST_DOSE_RATE = Rates._fields.index(next(iter(DOSE_RATES)))
 
@@ -110,12 +112,14 @@ def pack(problem: Problem, size: int = 1) -> Problems:
         *(0.0,) * len(INFECTED),
         *vaccine.rule,
         *treatment.rule,
+        0.0,
         problem.horizon,
         timetable.arrival_day,
         timetable.campaign_day,
         problem.beds,
         beyond | (timetable.arrival_day > 0),
-        *chain(*timetable.measures),
+        FIRST_MEASURE + 3 * len(timetable.measures),
+        *chain(*timetable.measures, *timetable.course),
     )
     # One spare NEVER ends each row, so that kernels need no bounds check.
     days = np.full((size, 2, max(len(vaccine.days), len(treatment.days)) + 1), NEVER)

@@ -1,14 +1,15 @@
 """The public calls that simulate."""
 
 from doselim.backend.work import ensemble_work
-from doselim.model.document import ScenarioSource, load_scenario, with_ensemble
+from doselim.model.document import ScenarioSource, with_ensemble
 from doselim.results import simulation
 from doselim.results.ensemble import Ensemble
+from doselim.results.outlook.current import up_to_date
 
 
 def simulate(scenario: ScenarioSource) -> simulation.Simulation:
     """Solve the equations, and the same scenario with no doses."""
-    return simulation.simulate(load_scenario(scenario))
+    return simulation.simulate(up_to_date(scenario))
 
 
 def simulate_ensemble(
@@ -18,5 +19,5 @@ def simulate_ensemble(
     method: str | None = None,
 ) -> Ensemble:
     """Run the Markov chain many times. The settings default to the scenario's."""
-    scenario = with_ensemble(load_scenario(scenario), runs=runs, seed=seed, method=method)
+    scenario = with_ensemble(up_to_date(scenario), runs=runs, seed=seed, method=method)
     return ensemble_work(scenario).result()

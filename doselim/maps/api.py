@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 
 from doselim.backend.work import sweep_work
-from doselim.model.document import ScenarioSource, load_scenario
+from doselim.model.document import ScenarioSource
 from doselim.results.grid import Grid
+from doselim.results.outlook.current import up_to_date
 from doselim.results.sweeps import Sweep
 
 
@@ -19,5 +20,5 @@ def sweep(
 
     With a `precision`, each cell gets the random runs that its chance of extinction needs.
     """
-    grid = Grid.checked(load_scenario(scenario), [x] if y is None else [x, y], outcome, precision)
+    grid = Grid.checked(up_to_date(scenario), [x] if y is None else [x, y], outcome, precision)
     return sweep_work(grid).result()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from doselim.model.document import to_document, with_values
+from doselim.model.priors import AT_RISK, OUTLOOK
 from doselim.model.regrouping import GROUPS, PHASES, groups_as_rows, with_another_group, with_groups
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, to_digits
@@ -62,6 +63,12 @@ def _with_another_phase(scenario: Scenario) -> list[Any]:
     new = {"groups": [x for x in scenario.population.names if x not in named][:1] or None}
     place = len(phases) - (phases[-1].groups is None)
     return [*phases[:place], new, *phases[place:]]
+
+
+def without_outlook(scenario: Scenario) -> Scenario:
+    """Everyone is then at risk, unless the user has said otherwise."""
+    everyone = scenario.put(AT_RISK, 1.0) if scenario.at_risk_is_assumed else scenario
+    return everyone.put(OUTLOOK, None)
 
 
 def removed(scenario: Scenario, path: str) -> Scenario:

@@ -16,8 +16,12 @@ from doselim.i18n import _
 from doselim.model.errors import InputError, quote
 from doselim.model.scenario import Scenario
 from doselim.model.section import Section
+from doselim.model.start import Doubt
+from doselim.model.supply import Delivery
 
 LARGEST_FILE_BYTES = 5_000_000
+_WHOLE_ROWS = Delivery, Doubt
+"""Even a short document gives all of their fields."""
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -142,6 +146,13 @@ def explained(error: ErrorDetails) -> InputError:
     if error["type"] == "greater_than":
         sentence = _("{value} is not allowed. Use a number over {least}.")
         return InputError(sentence.format(value=quote(error["input"]), least=context["gt"]), path)
+    if error["type"] in ("greater_than_equal", "less_than_equal"):
+        if "ge" in context:
+            sentence = _("{value} is not allowed. Use a number from {limit} up.")
+        else:
+            sentence = _("{value} is not allowed. Use a number up to {limit}.")
+        limit = context.get("ge", context.get("le"))
+        return InputError(sentence.format(value=quote(error["input"]), limit=limit), path)
     if error["type"] == "missing":
         return InputError(_("This key is missing."), path)
     if error["type"] == "literal_error":
@@ -188,7 +199,7 @@ def _plain(value: Any, *, keep_defaults: bool, default: Any = None) -> Any:
                 document[name] = _plain(given, keep_defaults=keep_defaults, default=usual)
         return document
     if isinstance(value, tuple):
-        whole = keep_defaults or any(getattr(entry, "is_row", False) for entry in value[:1])
+        whole = keep_defaults or any(isinstance(entry, _WHOLE_ROWS) for entry in value[:1])
         return [_plain(entry, keep_defaults=whole) for entry in value]
     if isinstance(value, float) and value.is_integer():
         return int(value)

@@ -117,6 +117,8 @@ FLOWS = (
     Flow("vaccinated birth without effect", "(1 - take) * p * b", ("D_V",), ("S", "vaccine_used")),
     *_vaccination("vaccination", "take * routine", "(1 - take) * routine"),
     *_vaccination("campaign", "s * teams", "(1 - s) * teams", "Q"),
+    # Teams cannot tell who is at risk, and the model holds only those who are.
+    Flow("vaccination of others", "o * (p * b + routine + teams)", ("D_V",), ("vaccine_used",)),
     Flow("start of vaccine protection", "xi * P", ("P",), ("V",)),
     Flow("infection of S", "F * S", ("S",), ("L", "infections")),
     Flow("infection of V", "leak * F * V", ("V",), ("L", "infections")),

@@ -10,7 +10,7 @@ from doselim.model.errors import InputError, quote, suggest
 from doselim.model.population import Contacts, Population
 from doselim.model.products import Treatment
 from doselim.model.response import Campaign
-from doselim.model.start import Census, Outbreak, Start, UnderWay
+from doselim.model.start import Census, Counted, Outbreak, Start, Today, UnderWay
 
 
 def check_groups(
@@ -34,7 +34,7 @@ def check_groups(
         _check_shape(population.mixing, len(names))
     if isinstance(start, UnderWay):
         _check_under_way(population, start)
-    elif names:
+    elif names and not isinstance(start, Counted):
         _check_start(population, start)
     if names and r0 > 0 and not _can_spread(population):
         problem = _(
@@ -50,8 +50,17 @@ def _mentions(
 ) -> Iterator[tuple[str, str]]:
     if population.born_into is not None:
         yield "population.born_into", population.born_into
-    if isinstance(start, Outbreak | UnderWay) and start.group is not None:
+    if isinstance(start, Outbreak | Today) and start.group is not None:
         yield "start.group", start.group
+    yield from _served(campaign, treatment)
+    if isinstance(start, Counted):
+        yield from (("start.parts", part.group) for part in start.parts)
+        for i, past in enumerate(start.so_far):
+            served = _served(past.vaccine.campaign, past.treatment)
+            yield from ((f"start.so_far.{i}.{path}", name) for path, name in served)
+
+
+def _served(campaign: Campaign, treatment: Treatment) -> Iterator[tuple[str, str]]:
     for i, phase in enumerate(campaign.phases):
         yield from ((f"vaccine.campaign.phases.{i}.groups", name) for name in phase.groups or ())
     yield from (("treatment.groups", name) for name in treatment.groups or ())
@@ -70,13 +79,27 @@ def _check_shape(mixing: Contacts, groups: int) -> None:
             )
 
 
-def open_to_infection(population: Population, start: Outbreak) -> list[float]:
-    """The people of each group who are not immune on day 0."""
+def open_to_infection(population: Population, start: Outbreak | Counted) -> list[float]:
+    """The people of each group who are at risk, and not immune on day 0."""
     immune = (x.immune_fraction for x in population.groups)
     return [
         size * (1 - (start.immune_fraction if own is None else own))
-        for size, own in zip(population.sizes, immune, strict=True)
+        for size, own in zip(population.sizes_at_risk, immune, strict=True)
     ]
+
+
+def room_for_the_first(population: Population, start: Outbreak) -> float:
+    """The people who could be infected, where the disease arrives."""
+    if not population.groups:
+        return population.size_at_risk * (1 - start.immune_fraction)
+    people = zip(population.names, open_to_infection(population, start), strict=True)
+    return sum(some for name, some in people if start.group in (None, name))
+
+
+def share_not_immune(population: Population, start: Outbreak | Counted) -> float:
+    if not population.groups:
+        return 1 - start.immune_fraction
+    return sum(open_to_infection(population, start)) / population.size_at_risk
 
 
 def _check_under_way(population: Population, start: UnderWay) -> None:
@@ -99,8 +122,7 @@ def _check_start(population: Population, start: Start) -> None:
     if not isinstance(start, Outbreak):
         problem = _('With groups the start is always an outbreak: use {"kind": "outbreak"}.')
         raise InputError(problem, "start.kind")
-    people = zip(population.names, open_to_infection(population, start), strict=True)
-    room = sum(some for name, some in people if start.group in (None, name))
+    room = room_for_the_first(population, start)
     if (first := start.latent + start.symptomatic) > room * (1 + 1e-12):
         problem = _(
             "The first infections come to {first} people, but only {room} are not immune "

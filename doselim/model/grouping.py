@@ -10,12 +10,13 @@ import numpy as np
 
 from doselim.model.derived.balances import reproduction_number, state_with
 from doselim.model.derived.grouped import OWN_STATE
+from doselim.model.drawn import in_force
 from doselim.model.group_checks import open_to_infection
 from doselim.model.population import Contacts, Places, Population
 from doselim.model.rates import Floats, GroupRates, Rates
 from doselim.model.response import Campaign
 from doselim.model.scenario import Scenario
-from doselim.model.start import Outbreak, UnderWay
+from doselim.model.start import Counted, Outbreak, UnderWay
 
 SLIVER = 1e-9
 _OF_THE_DOSES = [GroupRates._fields.index(x) for x in ("delta_T", "treatable")]
@@ -88,7 +89,7 @@ def reproduction_at_unit_beta(population: Population, rates: Rates) -> Any:
 def targets_of(population: Population, campaign: Campaign) -> Floats:
     goals = [_for_all(campaign.goal_of(x)) * _among(population, x.groups) for x in campaign.served]
     shares = np.maximum.accumulate(side_by_side(goals).swapaxes(-1, -2), axis=-2)
-    return np.asarray(shares * side_by_side(population.sizes)[..., None, :])
+    return np.asarray(shares * side_by_side(population.sizes_at_risk)[..., None, :])
 
 
 def fitted_people(scenario: Scenario, rates: Rates) -> dict[str, Floats]:
@@ -105,8 +106,8 @@ def fitted_people(scenario: Scenario, rates: Rates) -> dict[str, Floats]:
 
 def already_reached(scenario: Scenario) -> Floats:
     """By group, the people whom the campaign reached before day 0."""
-    if isinstance(scenario.start, UnderWay):
-        return side_by_side([one.Q for one in scenario.start.people])
+    if isinstance(start := in_force(scenario).start, UnderWay):
+        return side_by_side([one.Q for one in start.people])
     return np.zeros(max(len(scenario.population.groups), 1))
 
 
@@ -118,13 +119,13 @@ def _first_people(population: Population, start: Outbreak, seeded: Floats) -> di
         "S": np.maximum(exposed - L - I, 0),
         "L": L,
         "I": I,
-        "R": side_by_side(population.sizes) - exposed,
+        "R": side_by_side(population.sizes_at_risk) - exposed,
     }
 
 
 def groups_of(scenario: Scenario, rates: Rates) -> Groups:
     population, start, reached = scenario.population, scenario.start, already_reached(scenario)
-    sizes, risk = side_by_side(population.sizes), _own(population, "death_risk")
+    sizes, risk = side_by_side(population.sizes_at_risk), _own(population, "death_risk")
     born = sizes * _among(population, _just(population.born_into))
     if isinstance(start, Outbreak):
         people = _first_people(population, start, seeded := _among(population, _just(start.group)))
@@ -161,11 +162,11 @@ def _shares(amounts: Floats) -> Floats:
     return np.asarray(amounts / np.maximum(amounts.sum(axis=-1, keepdims=True), 1e-300))
 
 
-def spread_at_the_start(population: Population, start: Outbreak, rates: Rates) -> float:
+def spread_at_the_start(population: Population, start: Outbreak | Counted, rates: Rates) -> float:
     """The reproduction number among those who are not immune, as a share of R0."""
     if not population.groups:
         return 1 - start.immune_fraction
-    shares = np.divide(open_to_infection(population, start), population.sizes)
+    shares = np.divide(open_to_infection(population, start), population.sizes_at_risk)
     groups = tuple(
         x.put("susceptibility", x.susceptibility * share)
         for x, share in zip(population.groups, shares, strict=True)

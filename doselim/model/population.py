@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, PlainValidator, SerializeAsAny
 from doselim.i18n import N_, _
 from doselim.model.errors import InputError, quote
 from doselim.model.names import GroupName, OptionalName
+from doselim.model.priors import FEWEST_AT_RISK
 from doselim.model.section import Section, choose_kind, declared_settings, kinds_of
 from doselim.model.settings import MOST_PEOPLE, Null, Setting, Slider, linear, logarithmic
 
@@ -154,6 +155,19 @@ class Population(Section):
             slider=linear(20, 100, 1),
         ),
     ] = 70
+    at_risk: Annotated[
+        float,
+        Setting(
+            N_("People at risk"),
+            N_(
+                "The share whom the outbreak can reach. Vaccination teams cannot tell who they are."
+            ),
+            symbol="f",
+            valid=(FEWEST_AT_RISK, 1),
+            slider=logarithmic(0.0001, 1),
+            share=True,
+        ),
+    ] = 1
     groups: Annotated[tuple[Group, ...], BeforeValidator(check_group_count)] = ()
     mixing: AnyMixing = Random()
     born_into: OptionalName = None
@@ -167,3 +181,11 @@ class Population(Section):
         """The people in each group on day 0."""
         whole = sum(group.share for group in self.groups)
         return [self.size * (group.share / whole) for group in self.groups]
+
+    @property
+    def size_at_risk(self) -> float:
+        return self.size * self.at_risk
+
+    @property
+    def sizes_at_risk(self) -> list[float]:
+        return [size * self.at_risk for size in self.sizes]

@@ -1,5 +1,6 @@
 """A scenario reduced to the plain numbers that the kernels take."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from doselim.model.derived.balances import endemic_without_doses, reproduction_number, state_with
 from doselim.model.derived.grouped import OWN_STATE
 from doselim.model.derived.structure import Features, Model, model_with
+from doselim.model.drawn import in_force
 from doselim.model.flows import DOSE_RATES, PEOPLE, STATE, STOCKS
 from doselim.model.grouping import (
     SLIVER,
@@ -21,7 +23,7 @@ from doselim.model.products import DoseFunction
 from doselim.model.rates import Curve, Rates, curve
 from doselim.model.response import Care
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
-from doselim.model.start import Custom, Endemic, Outbreak, UnderWay
+from doselim.model.start import Counted, Custom, Endemic, Outbreak, UnderWay
 from doselim.model.supply import Continuous, Fixed, Reactive, Schedule, Stocked, Supply, Unlimited
 
 BOTTOMLESS = 1e30
@@ -71,6 +73,13 @@ class Timetable(NamedTuple):
     campaign_day: float = NEVER
     measures: tuple[tuple[float, float, float], ...] = ()
     """The first day, the end, and the share of transmission that is left."""
+    course: tuple[tuple[float, float], ...] = ()
+    """Rising days, and what transmission is multiplied by from each."""
+
+    def contact(self, day: float) -> float:
+        """All that β is multiplied by on this day."""
+        factor = next((x for since, x in reversed(self.course) if since <= day), 1.0)
+        return factor * math.prod(left for start, end, left in self.measures if start <= day < end)
 
 
 class Problem(NamedTuple):
@@ -86,6 +95,8 @@ class Problem(NamedTuple):
     course: float = 1.0
     groups: Groups | None = None
     """If there are any, `start` holds their totals."""
+    at_risk: float = 1.0
+    """The share of the population that the model's people are."""
 
     @property
     def model(self) -> Model:
@@ -120,9 +131,11 @@ _WITHOUT_DOSES = {"kappa_V": 0.0, "kappa_T": 0.0} | {
 
 
 def problem_of(scenario: Scenario) -> Problem:
+    scenario = in_force(scenario)
     vaccine, treatment, horizon = scenario.vaccine, scenario.treatment, scenario.horizon_days
     features, course = features_of(scenario), vaccine.course
     rates, routine, campaign = _rates(scenario, features), vaccine.routine, vaccine.campaign
+    at_risk = scenario.population.at_risk
     groups = groups_of(scenario, rates) if scenario.population.groups else None
     start = _totals(groups) if groups else _people_at_start(scenario, rates)
     alive = sum(start[STATE.index(x)] for x in PEOPLE)
@@ -145,21 +158,21 @@ def problem_of(scenario: Scenario) -> Problem:
         NO_RATE if treatment.rate.most_per_day == 0 else curve_of(treatment.rate),
         _acquisition(vaccine.supply, course),
         _acquisition(treatment.supply, 1),
-        curve(campaign.people_per_day, routine.half_stock, routine.steepness),
+        curve(at_risk * campaign.people_per_day, routine.half_stock, routine.steepness),
     )
     timetable = Timetable(
         scenario.start.day if isinstance(scenario.start, Outbreak) else 0.0,
         campaign.start_day if features.campaign else NEVER,
         tuple((x.start_day, x.end_day, 1 - x.reduction) for x in scenario.measures),
+        tuple((x.day, x.factor) for x in scenario.transmission),
     )
     shipments = (
         _shipments(vaccine.supply, horizon, course),
         _shipments(treatment.supply, horizon, 1),
     )
     beds = _limit(scenario.hospital.beds)
-    return Problem(
-        dynamics, tuple(start), horizon, shipments, timetable, features, beds, course, groups
-    )
+    given = dynamics, tuple(start), horizon, shipments, timetable, features
+    return Problem(*given, beds, course, groups, at_risk)
 
 
 def features_of(scenario: Scenario) -> Features:
@@ -171,8 +184,9 @@ def features_of(scenario: Scenario) -> Features:
         campaign=bool(vaccine.campaign.people_per_day),
         routine_ceiling=vaccine.routine.most_per_day is not None,
         treatment_ceiling=treatment.rate.most_per_day is not None,
-        measures=bool(scenario.measures),
+        changing=bool(scenario.measures or scenario.transmission),
         hospital=bool(scenario.hospital.admitted_fraction),
+        partly_at_risk=bool(np.any(scenario.population.at_risk < 1)),
     )
 
 
@@ -181,7 +195,7 @@ def rates_of(scenario: Scenario) -> Rates:
 
 
 def _rates(scenario: Scenario, features: Features) -> Rates:
-    disease, size = scenario.disease, scenario.population.size
+    disease, size = scenario.disease, scenario.population.size_at_risk
     vaccine, treatment = scenario.vaccine, scenario.treatment
     d = 1 / (scenario.population.lifetime_years * DAYS_A_YEAR)
     rates = Rates(
@@ -211,9 +225,11 @@ def _rates(scenario: Scenario, features: Features) -> Rates:
 
 def _response(scenario: Scenario, features: Features) -> dict[str, float]:
     vaccine, effect, hospital = scenario.vaccine, scenario.treatment.effect, scenario.hospital
+    at_risk = scenario.population.at_risk
     rates = {
         "leak": 1 - vaccine.efficacy,
-        "v_most": _limit(vaccine.routine.most_per_day),
+        "o": 1 / at_risk - 1,
+        "v_most": at_risk * _limit(vaccine.routine.most_per_day),
         "g_most": _limit(scenario.treatment.rate.most_per_day),
     }
     if features.all_or_nothing:
@@ -245,7 +261,7 @@ def _people_at_start(scenario: Scenario, rates: Rates) -> list[float]:
         people: dict[str, Any] = fitted_people(scenario, rates)
         return state_with(**{x: n[..., 0][()] for x, n in people.items() if x != "Q"})
     if isinstance(start, Outbreak):
-        size = scenario.population.size
+        size = scenario.population.size_at_risk
         immune = start.immune_fraction * size
         rest = max(size - immune - start.latent - start.symptomatic, 0.0)
         return state_with(S=rest, L=start.latent, I=start.symptomatic, R=immune)
@@ -297,8 +313,12 @@ def _shipments(supply: Supply, horizon: float, course: float) -> Shipments:
     return _NO_SHIPMENTS[0]
 
 
+def starting_share(scenario: Scenario) -> float:
+    """The share of R0 that immunity leaves as an outbreak starts."""
+    assert isinstance(scenario.start, Outbreak | Counted)
+    return spread_at_the_start(scenario.population, scenario.start, rates_of(scenario))
+
+
 def starting_number(scenario: Scenario) -> float:
     """The people whom one case infects as an outbreak starts, with no doses or measures."""
-    assert isinstance(scenario.start, Outbreak)
-    share = spread_at_the_start(scenario.population, scenario.start, rates_of(scenario))
-    return scenario.disease.r0 * share
+    return scenario.disease.r0 * starting_share(scenario)

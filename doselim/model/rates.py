@@ -51,10 +51,12 @@ class Rates(NamedTuple):
     alpha: float = 0.0
     """The share of cases admitted to hospital, which they leave at the rate `rho`."""
     rho: float = 0.0
+    o: float = 0.0
+    """The people whom the outbreak cannot reach, for each one whom it can."""
 
     # The kernels set the rest as time passes.
     m: float = 1.0
-    """The share of transmission that the measures leave."""
+    """What the measures and the course of transmission multiply β by."""
     working: float = 0.0
     """1 while the campaign is on."""
     p: float = 0.0

@@ -12,9 +12,10 @@ from doselim.model.document import from_document, to_document, with_values
 from doselim.model.grouping import contacts, targets_of
 from doselim.model.population import Contacts, Population
 from doselim.model.rates import Floats
+from doselim.model.response import Campaign
 from doselim.model.scenario import Scenario
 from doselim.model.settings import to_digits
-from doselim.model.start import Census, Outbreak, UnderWay
+from doselim.model.start import Census, Counted, Outbreak, Today, UnderWay
 
 GROUPS, MIXING, PHASES = "population.groups", "population.mixing", "vaccine.campaign.phases"
 MATRIX = f"{MIXING}.matrix"
@@ -57,24 +58,19 @@ def with_groups(
     now = {
         old: new for old, new in zip(scenario.population.names, before, strict=True) if new in names
     }
-    population, campaign = document["population"], document["vaccine"]["campaign"]
-
-    def kept(chosen: list[str] | None) -> list[str] | None:
-        return chosen and [now[name] for name in chosen if name in now]
-
+    population = document["population"]
     population |= {"groups": list(groups), "born_into": now.get(population["born_into"])}
-    start = (
-        document["start"]
-        if isinstance(scenario.start, Outbreak | UnderWay)
-        else {"kind": "outbreak"}
+    start: dict[str, Any] = (
+        document["start"] if isinstance(scenario.start, Outbreak | Today) else {"kind": "outbreak"}
     )
     document["start"] = start | {"group": now.get(start.get("group", ""))}
     if isinstance(scenario.start, UnderWay) and before != names:
         document["start"]["people"] = []  # Refused, with the reason.
-    phases = (phase | {"groups": kept(phase["groups"])} for phase in campaign["phases"])
-    campaign["phases"] = [phase for phase in phases if phase["groups"] != []]
-    treated = document["treatment"]["groups"]
-    document["treatment"]["groups"] = kept(treated) if now else None
+    for response in (document, *start.get("so_far", ())):
+        _rename_those_served(response, now)
+    if isinstance(scenario.start, Counted):
+        parts = (x | {"group": now[x["group"]]} for x in start["parts"] if x["group"] in now)
+        document["start"] |= {"parts": list(parts), "typical": None}
     if not isinstance(mixing := scenario.population.mixing, Contacts):
         return from_document(document)
     population["mixing"] = {}
@@ -86,6 +82,16 @@ def with_groups(
     old, new = zip(*((before.index(x), names.index(x)) for x in now.values()), strict=True)
     matrix[np.ix_(new, new)] = np.array(mixing.matrix)[np.ix_(old, old)]
     return with_values(mixed, {MIXING: {"kind": "contacts", "matrix": matrix.tolist()}})
+
+
+def _rename_those_served(response: dict[str, Any], now: Mapping[str, str]) -> None:
+    def kept(chosen: list[str] | None) -> list[str] | None:
+        return chosen and [now[name] for name in chosen if name in now]
+
+    campaign, treatment = response["vaccine"]["campaign"], response["treatment"]
+    phases = (phase | {"groups": kept(phase["groups"])} for phase in campaign["phases"])
+    campaign["phases"] = [phase for phase in phases if phase["groups"] != []]
+    treatment["groups"] = kept(treatment["groups"]) if now else None
 
 
 def are_head_counts(shares: Sequence[float]) -> bool:
@@ -134,11 +140,15 @@ def without_groups(scenario: Scenario) -> Scenario:
             np.average([value_in_force(scenario, x) for x in paths], weights=population.sizes)
         )
 
+    def reach(campaign: Campaign) -> float:
+        return float(targets_of(population, campaign)[-1].sum() / at_risk)
+
+    at_risk = population.size_at_risk
     averages = {
         "start.immune_fraction": mean("immune_fraction"),
         "disease.death_rate": scenario.disease.death_rate * mean("death_risk"),
         "hospital.admitted_fraction": scenario.hospital.admitted_fraction * mean("admission_risk"),
-        "vaccine.campaign.coverage": targets_of(population, campaign)[-1].sum() / population.size,
+        "vaccine.campaign.coverage": reach(campaign),
     }
     values: dict[str, Any] = {
         path: min(to_digits(x, 4), all_settings()[path].valid[1])
@@ -151,10 +161,22 @@ def without_groups(scenario: Scenario) -> Scenario:
             "start.people": [{x: start.total(x) for x in Census.model_fields}],
             "start.doubts": [],
         }
+    elif isinstance(start, Counted):
+        values |= {"start.parts": [], "start.typical": None}
+        for i, past in enumerate(start.so_far):
+            values |= {
+                f"start.so_far.{i}.{path}": value
+                for path, value in (
+                    (
+                        "vaccine.campaign.coverage",
+                        min(to_digits(reach(past.vaccine.campaign), 4), 1),
+                    ),
+                    (PHASES, []),
+                    ("treatment.groups", None),
+                )
+            }
     else:
-        room = (
-            1 - (scenario.get("start.latent") + scenario.get("start.symptomatic")) / population.size
-        )
+        room = 1 - (scenario.get("start.latent") + scenario.get("start.symptomatic")) / at_risk
         if values.get("start.immune_fraction", 0) > room:
             values["start.immune_fraction"] = max(room, 0)
     unnamed = dict.fromkeys(("population.born_into", "start.group", "treatment.groups"))

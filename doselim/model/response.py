@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, SerializeAsAny
 
-from doselim.i18n import N_
+from doselim.i18n import N_, _
+from doselim.model.errors import InputError
 from doselim.model.names import Chosen
 from doselim.model.section import Section, choose_kind, kinds_of
 from doselim.model.settings import (
@@ -22,6 +24,7 @@ from doselim.model.settings import (
 )
 
 MOST_MEASURES = MOST_PHASES = 100
+MOST_CHANGES, MOST_FACTOR = 2000, 1000
 
 
 def of_people(low: float, high: float) -> Slider:
@@ -116,10 +119,35 @@ class Measure(Section):
     end_day: Annotated[float, day_of_period(N_("Ends"), N_("The first day without it."))]
     reduction: Annotated[
         float,
-        share(
-            N_("Cuts transmission by"), N_("As closing schools does. It applies with no doses too.")
+        Setting(
+            N_("Cuts transmission by"),
+            N_("As closing schools does. Under 0 it raises it, as a festival does."),
+            valid=(-9, 1),
+            slider=linear(-1, 1, 0.01),
+            share=True,
         ),
     ]
+
+
+class Change(Section):
+    """From this day until the next change, transmission is multiplied by the factor."""
+
+    is_row = True
+    day: Annotated[float, day_of_period(N_("Day"), "")]
+    factor: Annotated[
+        float, Setting(N_("Transmission"), "", unit="×", valid=(0, MOST_FACTOR), slider=Slider(()))
+    ]
+
+
+def _check_order(changes: tuple[Change, ...]) -> tuple[Change, ...]:
+    for i, (first, second) in enumerate(pairwise(changes), 1):
+        if second.day <= first.day:
+            raise InputError(_("Each day must be later than the one before."), f"{i}.day")
+    return changes
+
+
+Course = Annotated[tuple[Change, ...], Field(max_length=MOST_CHANGES), AfterValidator(_check_order)]
+Measures = Annotated[tuple[Measure, ...], Field(max_length=MOST_MEASURES)]
 
 
 class Hospital(Section):

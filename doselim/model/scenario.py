@@ -3,20 +3,22 @@
 import datetime
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+import numpy as np
+from pydantic import BeforeValidator, model_validator
 
 from doselim.formatting import count, exact
 from doselim.i18n import N_, _
 from doselim.model.errors import InputError, quote
-from doselim.model.group_checks import check_groups
+from doselim.model.group_checks import check_groups, room_for_the_first
 from doselim.model.names import check_name
 from doselim.model.origin import Origin
 from doselim.model.population import Population
+from doselim.model.priors import AT_RISK, Priors, rounded_share
 from doselim.model.products import Treatment, Vaccine, lasting
-from doselim.model.response import MOST_MEASURES, Hospital, Measure, Reporting
+from doselim.model.response import Course, Hospital, Measures, Reporting
 from doselim.model.section import Section
 from doselim.model.settings import Setting, linear, logarithmic, one_of
-from doselim.model.start import AnyStart, Endemic, Outbreak
+from doselim.model.start import AnyStart, Counted, Endemic, Outbreak
 
 FORMAT_VERSION = 1
 DAYS_A_YEAR = 365
@@ -174,7 +176,8 @@ class Scenario(Section):
     disease: Disease = Disease()
     vaccine: Vaccine = Vaccine()
     treatment: Treatment = Treatment()
-    measures: Annotated[tuple[Measure, ...], Field(max_length=MOST_MEASURES)] = ()
+    measures: Measures = ()
+    transmission: Course = ()
     hospital: Hospital = Hospital()
     reporting: Reporting = Reporting()
     start: AnyStart = Endemic()
@@ -191,6 +194,7 @@ class Scenario(Section):
         ),
     ] = 365
     ensemble: EnsembleSettings = EnsembleSettings()
+    outlook: Priors | None = None
     origin: Origin | None = None
 
     @model_validator(mode="before")
@@ -206,9 +210,43 @@ class Scenario(Section):
     def _check_consistency(self) -> Self:
         return self.consistent()
 
+    @property
+    def at_risk_is_assumed(self) -> bool:
+        return bool(self.outlook and self.outlook.assumed_at_risk == self.population.at_risk)
+
     def consistent(self) -> Self:
-        """Raise unless the settings, each valid alone, also make sense together."""
-        disease, start, size = self.disease, self.start, self.population.size
+        """With what follows from the settings. Raises unless those make sense together."""
+        scenario = self._with_usual_at_risk() if self.at_risk_is_assumed else self
+        scenario._check()
+        return scenario
+
+    def _with_usual_at_risk(self) -> Self:
+        start, disease, reported = self.start, self.disease, self.reporting.fraction
+        assert self.outlook
+        if isinstance(start, Counted) and start.typical:
+            share = start.typical.at_risk
+        elif isinstance(start, Outbreak):
+            onsets = np.maximum(
+                start.latent * disease.symptomatic_fraction / disease.latent_days,
+                start.symptomatic * (1 / disease.infectious_days + disease.death_rate),
+            )
+            usual = self.outlook.usual_at_risk(
+                self.population.size, 7 * reported * onsets, reported
+            )
+            share = rounded_share(np.maximum(usual, self.fewest_at_risk()))
+        else:
+            return self
+        return self.put(AT_RISK, share).put("outlook.assumed_at_risk", share)
+
+    def fewest_at_risk(self) -> Any:
+        """The share at which the first infections are half of those who could be infected."""
+        start = self.start
+        assert isinstance(start, Outbreak)
+        room = room_for_the_first(self.population.put("at_risk", 1.0), start)
+        return 2 * (start.latent + start.symptomatic) / np.maximum(room, 1e-300)
+
+    def _check(self) -> None:
+        disease, start, size = self.disease, self.start, self.population.size_at_risk
         spreading = disease.symptomatic_fraction + disease.asymptomatic_infectiousness
         if disease.r0 > 0 and spreading < 1e-9:
             raise InputError(
@@ -219,6 +257,8 @@ class Scenario(Section):
                 "disease.symptomatic_fraction",
             )
         check_groups(self.population, start, self.vaccine.campaign, self.treatment, disease.r0)
+        if isinstance(start, Counted):
+            start.check(self.population.size)
         if isinstance(start, Outbreak) and not self.population.groups:
             placed = start.latent + start.symptomatic + start.immune_fraction * size
             if placed > size * (1 + 1e-15):
@@ -226,6 +266,11 @@ class Scenario(Section):
                     "The first infections and those already immune come to {placed} people, "
                     "but the population is {size}."
                 )
+                if self.population.at_risk < 1:
+                    sentence = _(
+                        "The first infections and those already immune come to {placed} people, "
+                        "but only {size} are at risk."
+                    )
                 problem = sentence.format(placed=count(placed), size=count(size))
                 cause = "symptomatic" if start.symptomatic > start.latent else "latent"
                 raise InputError(problem, f"start.{cause}")
@@ -238,4 +283,3 @@ class Scenario(Section):
                     end=exact(float(measure.end_day)), start=exact(float(measure.start_day))
                 )
                 raise InputError(problem, f"measures.{i}.end_day")
-        return self

@@ -15,7 +15,7 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, validate_default=True)
 
     is_row: ClassVar[bool] = False
-    """One of a list that can be long, and is edited as a table. Its numbers are no settings."""
+    """A record, or one row of a table. Its numbers are no settings."""
 
     @model_validator(mode="before")
     @classmethod
@@ -60,7 +60,7 @@ class Section(BaseModel):
         for name, value in vars(self).items():
             if name in declared:
                 yield prefix + name, declared[name], value
-            elif isinstance(value, Section):
+            elif isinstance(value, Section) and not value.is_row:
                 yield from value.settings(f"{prefix}{name}.")
             elif isinstance(value, tuple):
                 for i, item in enumerate(value):

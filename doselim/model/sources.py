@@ -4,11 +4,16 @@ import math
 
 from doselim.model.catalogue import setting_at
 from doselim.model.origin import Source
+from doselim.model.priors import AT_RISK, OUTLOOK, Priors
 from doselim.model.scenario import CASE_FATALITY, DEATH_RATE, FATALITY, Scenario, death_rate_for
+from doselim.model.section import declared_settings
 from doselim.model.settings import Setting
 
 
 def setting_of(source: Source) -> Setting | None:
+    section, _dot, name = source.path.partition(".")
+    if section == OUTLOOK:
+        return declared_settings(Priors).get(name)
     return CASE_FATALITY if source.path == FATALITY else setting_at(source.path)
 
 
@@ -22,7 +27,11 @@ def sources_in_use(scenario: Scenario) -> list[Source]:
             return False
         return True
 
-    return [x for x in scenario.origin.sources if exists(x.path)] if scenario.origin else []
+    found = [x for x in scenario.origin.sources if exists(x.path)] if scenario.origin else []
+    if not (priors := scenario.outlook):
+        return [x for x in found if x.path != AT_RISK]
+    # That share follows the size and the first cases, so its source has no one value.
+    return [x.put("value", priors.assumed_at_risk) if x.path == AT_RISK else x for x in found]
 
 
 def is_changed(scenario: Scenario, source: Source) -> bool:

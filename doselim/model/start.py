@@ -1,13 +1,20 @@
 """The ways in which a scenario can start."""
 
 from functools import partial
+from itertools import pairwise
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field, FiniteFloat, PlainValidator, SerializeAsAny
 
-from doselim.i18n import N_
+from doselim.formatting import count
+from doselim.i18n import N_, _
+from doselim.model.errors import InputError
 from doselim.model.flows import PEOPLE, VARIABLES
-from doselim.model.names import OptionalName
+from doselim.model.names import GroupName, OptionalName
+from doselim.model.population import MOST_GROUPS
+from doselim.model.priors import FEWEST_AT_RISK
+from doselim.model.products import Treatment, Vaccine
+from doselim.model.response import MOST_FACTOR, Course, Measures
 from doselim.model.section import Section, choose_kind, kinds_of
 from doselim.model.settings import (
     LONGEST_DAYS,
@@ -20,6 +27,15 @@ from doselim.model.settings import (
 )
 
 MOST_COUNTS, LONGEST_PAST = 200, 100_000
+MOST_DAYS_COUNTED = 1100
+_IMMUNE = Setting(
+    N_("Already immune"),
+    N_("The share of people who are immune from an earlier infection."),
+    symbol="R(0)/N",
+    valid=(0, 1),
+    slider=linear(0, 0.99, 0.01),
+    share=True,
+)
 
 
 class Start(Section):
@@ -52,17 +68,7 @@ class Outbreak(Start):
             slider=logarithmic(10, 10_000, *range(1, 10)),
         ),
     ] = 5
-    immune_fraction: Annotated[
-        float,
-        Setting(
-            N_("Already immune"),
-            N_("The share of people who are immune from an earlier infection."),
-            symbol="R(0)/N",
-            valid=(0, 1),
-            slider=linear(0, 0.99, 0.01),
-            share=True,
-        ),
-    ] = 0
+    immune_fraction: Annotated[float, _IMMUNE] = 0
     symptomatic: Annotated[
         float,
         Setting(
@@ -126,6 +132,10 @@ class Count(Section):
     cases: Annotated[float, _people("I")]
     complete: bool = True
 
+    @property
+    def end(self) -> float:
+        return self.first_day + self.days
+
 
 _Slope = Annotated[FiniteFloat, AfterValidator(lambda slope: min(max(slope, -10), 10))]
 
@@ -139,7 +149,18 @@ class Doubt(Section):
     """As `UnderWay.people`, in the order of `Census`."""
 
 
-class UnderWay(Start):
+class Today(Start):
+    """Day 0 is today, and these are the counts before it."""
+
+    group: OptionalName = None
+    counts: tuple[Count, ...] = ()
+
+    @property
+    def reported(self) -> float:
+        return sum(x.cases for x in self.counts)
+
+
+class UnderWay(Today):
     label = N_("Today, as fitted")
     help = N_(
         "Day 0 is today. The people in each state are those that the fit to your counts left."
@@ -148,7 +169,6 @@ class UnderWay(Start):
     kind: Literal["under_way"] = "under_way"
     people: tuple[Census, ...] = ()
     """For each group, or for everyone."""
-    group: OptionalName = None
     counts: Annotated[tuple[Count, ...], Field(max_length=MOST_COUNTS)] = ()
     doubts: Annotated[tuple[Doubt, ...], Field(max_length=10)] = ()
     before: Annotated[str, Field(max_length=LONGEST_PAST)] = ""
@@ -162,5 +182,80 @@ class UnderWay(Start):
         return self.total("R") / max(self.total(*PEOPLE), 1e-9)
 
 
-START_KINDS = kinds_of(Endemic, Outbreak, Custom, UnderWay)
+_PastDay = Annotated[FiniteFloat, Field(ge=-MOST_DAYS_COUNTED, le=0)]
+
+
+class Stretch(Section):
+    """The response in some past days. Its own days count from the first of them."""
+
+    is_row = True
+    first_day: _PastDay
+    days: Annotated[FiniteFloat, Field(gt=0)]
+    vaccine: Vaccine = Vaccine()
+    treatment: Treatment = Treatment()
+    measures: Measures = ()
+    transmission: Course = ()
+
+    @property
+    def end(self) -> float:
+        return self.first_day + self.days
+
+
+class Part(Section):
+    """One group's cases in each row of the counts."""
+
+    is_row = True
+    group: GroupName
+    cases: tuple[Annotated[FiniteFloat, Field(ge=0)], ...]
+
+
+class Typical(Section):
+    """The outbreak in the middle of the draws. It is made again whenever the past changes."""
+
+    is_row = True
+    made_from: int
+    """A checksum of that past."""
+    at_risk: Annotated[FiniteFloat, Field(ge=FEWEST_AT_RISK, le=1)]
+    people: tuple[Census, ...]
+    transmission: Annotated[
+        tuple[Annotated[FiniteFloat, Field(ge=0, le=MOST_FACTOR)], ...], Field(max_length=200)
+    ]
+    """A factor for each week. The last one stays."""
+
+
+class Counted(Today):
+    label = N_("Today, from the counts")
+    help = N_("Day 0 is today. The people in each state follow from the counts so far.")
+
+    kind: Literal["counted"] = "counted"
+    immune_fraction: Annotated[float, _IMMUNE] = 0
+    """Before the outbreak."""
+    counts: Annotated[tuple[Count, ...], Field(max_length=MOST_DAYS_COUNTED)] = ()
+    parts: Annotated[tuple[Part, ...], Field(max_length=MOST_GROUPS)] = ()
+    so_far: Annotated[tuple[Stretch, ...], Field(max_length=MOST_COUNTS)] = ()
+    typical: Typical | None = None
+
+    def check(self, size: float) -> None:
+        for name, spans in (("counts", self.counts), ("so_far", self.so_far)):
+            edges = [day for x in spans for day in (x.first_day, x.end)]
+            if any(later < day - 1e-6 for day, later in pairwise([*edges, 0])):
+                problem = _("These must be in order, must not overlap, and must end by day 0.")
+                raise InputError(problem, f"start.{name}")
+        if not any(x.cases for x in self.counts if x.complete):
+            problem = _("There are no cases at all in these counts, so there is no outbreak.")
+            raise InputError(problem, "start.counts")
+        if self.counts[0].first_day < -MOST_DAYS_COUNTED:
+            problem = _("An outlook follows one outbreak, for three years at most. Use later rows.")
+            raise InputError(problem, "start.counts")
+        if self.reported > size:
+            problem = _(
+                "The counts come to {cases} cases, but the population is only {size}. Check both."
+            )
+            words = {"cases": count(self.reported), "size": count(size)}
+            raise InputError(problem.format(**words), "population.size")
+        if any(len(x.cases) != len(self.counts) for x in self.parts):
+            raise InputError(_("Give each group one number for each count."), "start.parts")
+
+
+START_KINDS = kinds_of(Endemic, Outbreak, Custom, UnderWay, Counted)
 AnyStart = Annotated[Start, PlainValidator(partial(choose_kind, START_KINDS)), SerializeAsAny()]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from doselim.i18n import _
-from doselim.model.document import ScenarioSource, load_scenario
+from doselim.model.document import ScenarioSource
 from doselim.model.errors import InputError
 from doselim.model.scenario import Scenario
 from doselim.plan.compute.allocation import Allocation
@@ -21,6 +21,7 @@ from doselim.plan.compute.work import (
     uncertainty_work,
 )
 from doselim.results.aims import checked_aim
+from doselim.results.outlook.current import up_to_date
 from doselim.results.simulation import or_null
 
 
@@ -50,7 +51,7 @@ def doses_needed(
         death_reduction=death_reduction,
         later_case_reduction=later_case_reduction,
     )
-    search = doses_work(load_scenario(scenario), goal).result()
+    search = doses_work(up_to_date(scenario), goal).result()
     if not search.met:
         return None
     doses, (low, high) = Doses(search.answer), search.interval
@@ -62,7 +63,7 @@ def doses_needed(
 def best_split(scenario: ScenarioSource, budget: float, goal: str = "cases") -> BestSplit:
     """The split of a budget between vaccine and treatment that averts most "cases", "deaths" or
     "later_cases", which are counted until two years after the period."""
-    scenario = load_scenario(scenario)
+    scenario = up_to_date(scenario)
     return budget_work(
         scenario, checked_budget(scenario, budget), USUAL_MARGIN, checked_aim(goal)
     ).result()
@@ -72,7 +73,7 @@ def compare_deliveries(
     scenario: ScenarioSource, product: str, doses: float | None = None
 ) -> DeliveryComparison:
     """The same doses up front, in fixed shipments, ordered reactively and as a steady supply."""
-    scenario, product = load_scenario(scenario), checked_product(product)
+    scenario, product = up_to_date(scenario), checked_product(product)
     if doses is None:
         doses = scenario.get(f"{product}.supply").planned_doses(scenario.horizon_days)
         if math.isinf(doses):
@@ -85,7 +86,7 @@ def uncertainty(
     scenario: ScenarioSource, ranges: Mapping[str, tuple[float, float]] | None = None
 ) -> Uncertainty:
     """How the outcomes vary when settings, named by dotted path, lie anywhere in these ranges."""
-    scenario = load_scenario(scenario)
+    scenario = up_to_date(scenario)
     checked = checked_ranges(scenario, usual_ranges(scenario) if ranges is None else ranges)
     return uncertainty_work(scenario, checked).result()
 
@@ -93,4 +94,4 @@ def uncertainty(
 def best_allocation(scenario: ScenarioSource, goal: str = "deaths") -> Allocation:
     """The phases of the campaign that give the fewest "deaths" or "cases", or the lowest
     "peak_in_hospital"."""
-    return allocation_work(load_scenario(scenario), goal).result()
+    return allocation_work(up_to_date(scenario), goal).result()

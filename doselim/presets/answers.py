@@ -5,29 +5,26 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from doselim.model.additions import CAMPAIGN, usual_campaign
 from doselim.model.document import to_document, with_values
-from doselim.model.group_checks import open_to_infection
+from doselim.model.group_checks import room_for_the_first
 from doselim.model.origin import Origin
 from doselim.model.problem import rates_of, starting_number
 from doselim.model.products import PRODUCTS
-from doselim.model.regrouping import GROUPS, PHASES, without_groups
+from doselim.model.regrouping import PHASES, groups_as_rows, with_groups, without_groups
 from doselim.model.scenario import DEATH_RATE, FATALITY, Scenario
 from doselim.model.settings import MOST_PEOPLE, to_digits
 from doselim.model.sources import is_changed, sources_in_use
-from doselim.model.start import Outbreak
+from doselim.model.start import Counted, Outbreak
 from doselim.model.supply import MOST_DOSES, Schedule, Stocked, Stockpile
 from doselim.presets.building import SIZE, build_scenario
 from doselim.presets.diseases import presets
 from doselim.presets.places import countries
+from doselim.presets.priors import immunity_in, is_by_age, usual_immunity, with_immunity
 
 START_DAY, REACH = f"{CAMPAIGN}.start_day", f"{CAMPAIGN}.people_per_day"
 _USUAL_ILL, _USUAL_ARRIVAL, _USUAL_SHARE_WITH_DOSES = 10, 21, 0.2
-_EVEN_AGES = np.linspace(1, 0, 102)[:-1]
-"""With no country, there are fewer people with each year of age, down to none past 100."""
-_CARRIED = "measures", "start_date", "horizon_days", "ensemble", "treatment.supply"
+_CARRIED = "measures", "transmission", "start_date", "horizon_days", "ensemble", "treatment.supply"
 
 
 class Doses(NamedTuple):
@@ -65,10 +62,9 @@ def with_ill(scenario: Scenario, ill: float) -> Scenario:
     root = math.sqrt((onset - ending) ** 2 + 4 * onset * ending * starting_number(scenario))
     growth = (root - onset - ending) / 2
     latent = ill * (growth + ending) / max(rates.pi * onset, 1e-9)
-    people = zip(population.names, open_to_infection(population, start), strict=True)
-    room = sum(some for name, some in people if start.group in (None, name))
-    room = room if population.groups else population.size * (1 - start.immune_fraction)
-    return scenario.put("start.latent", float(max(min(round(latent), math.floor(room - ill)), 0)))
+    at_risk = population.put("at_risk", 1.0) if scenario.at_risk_is_assumed else population
+    most = math.floor(room_for_the_first(at_risk, start) - ill)
+    return scenario.put("start.latent", float(max(min(round(latent), most), 0))).consistent()
 
 
 def scaled_doses(scenario: Scenario, factor: float) -> Scenario:
@@ -117,38 +113,8 @@ def usual_groups(disease: str, country: str, regions: Sequence[str]) -> str | No
     return preset.usual_groups if preset.usual_groups == "ages" or is_whole else None
 
 
-def _immunity(scenario: Scenario) -> list[float | None]:
-    """Everyone's, and then each group's."""
-    return [
-        scenario.get("start.immune_fraction"),
-        *(x.immune_fraction for x in scenario.population.groups),
-    ]
-
-
-def _usual_immunity(scenario: Scenario) -> list[float | None]:
-    origin, groups = scenario.origin or Origin(), len(scenario.population.groups)
-    ages = presets()[origin.disease].ages if origin.disease in presets() else None
-    if not (ages and ages.immunity):
-        return [0, *[None] * groups]
-    place = countries().get(origin.country) if origin.country else None
-    people = place.by_year_of_age if place else _EVEN_AGES
-    whole, each = (ages.immunity.means(people, x).round(2).tolist() for x in ([0], ages.groups))
-    return [*whole, *(each if is_by_age(scenario) and len(each) == groups else [None] * groups)]
-
-
 def has_own_immunity(scenario: Scenario) -> bool:
-    return _immunity(scenario) != _usual_immunity(scenario)
-
-
-def is_by_age(scenario: Scenario) -> bool:
-    return bool(scenario.origin and scenario.origin.groups == "ages" and scenario.population.groups)
-
-
-def _with_immunity(scenario: Scenario, shares: Sequence[float | None]) -> Scenario:
-    paths = ["start", *(f"{GROUPS}.{i}" for i in range(len(scenario.population.groups)))]
-    return with_values(
-        scenario, {f"{x}.immune_fraction": y for x, y in zip(paths, shares, strict=True)}
-    )
+    return immunity_in(scenario) != usual_immunity(scenario)
 
 
 def guided(
@@ -158,8 +124,8 @@ def guided(
     groups = usual_groups(disease, country or "", [region] if region else [])
     scenario = build_scenario(disease, country, region, groups)
     scenario = with_doses(scenario, Doses(0, _usual_doses(scenario), _USUAL_ARRIVAL))
-    scenario = _with_immunity(
-        scenario.put(START_DAY, float(_USUAL_ARRIVAL)), _usual_immunity(scenario)
+    scenario = with_immunity(
+        scenario.put(START_DAY, float(_USUAL_ARRIVAL)), usual_immunity(scenario)
     )
     return with_ill(_answered(scenario), _USUAL_ILL)
 
@@ -186,8 +152,12 @@ def rebuilt(before: Scenario, **changes: Any) -> Scenario:
     )
     if not new.country or (new.groups == "regions" and len(choice) < 2 and "groups" not in changes):
         new = new.put("groups", None)
+    lacks_figures = new.country and new.country not in countries()
+    place = new.country or None, new.regions or None, new.groups
     after = _answered(
-        build_scenario(new.disease, new.country or None, new.regions or None, new.groups)
+        build_scenario(
+            new.disease, *place, population=before.population.size if lacks_figures else None
+        )
     )
 
     same_place, same_disease = (
@@ -215,16 +185,19 @@ def rebuilt(before: Scenario, **changes: Any) -> Scenario:
         else after.population.size
     )
     after = with_size(with_values(after, values | {"start.latent": 0}), size, before)
-    if not isinstance(before.start, Outbreak):
-        return with_ill(_with_immunity(after, _usual_immunity(after)), min(_USUAL_ILL, size))
+    if not isinstance(before.start, Outbreak | Counted):
+        return with_ill(with_immunity(after, usual_immunity(after)), min(_USUAL_ILL, size))
 
-    shares = _immunity(before)
+    shares = immunity_in(before)
     if not same_disease or not has_own_immunity(before):
-        shares = _usual_immunity(after)
+        shares = usual_immunity(after)
     elif not same_groups:
         mean = round(without_groups(before).get("start.immune_fraction"), 2)
         shares = [mean, *[mean if is_by_age(after) else None] * len(after.population.groups)]
-    after = _with_immunity(after, shares)
+    if isinstance(before.start, Counted):
+        start = with_groups(before, groups_as_rows(after)).start
+        return with_immunity(after.put("start", start), shares)
+    after = with_immunity(after, shares)
     if before.start.group in after.population.names:
         after = after.put("start.group", before.start.group)
     return with_ill(after, before.start.symptomatic)

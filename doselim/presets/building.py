@@ -17,7 +17,15 @@ from doselim.model.regrouping import GROUPS, MIXING, rounded
 from doselim.model.scenario import DEATH_RATE, FATALITY, Scenario, death_rate_for
 from doselim.model.settings import to_digits
 from doselim.presets.diseases import ADMITTED, ByAge, Preset, presets
-from doselim.presets.places import Country, by_name, find_country, find_provinces
+from doselim.presets.places import (
+    Country,
+    by_name,
+    code_without_figures,
+    country_name,
+    find_country,
+    find_provinces,
+)
+from doselim.presets.priors import with_immunity, with_priors
 
 SIZE, LIFETIME = "population.size", "population.lifetime_years"
 _OF_THE_UN = N_("UN World Population Prospects 2024, interpolated to 2025 (CC BY 3.0 IGO)")
@@ -31,25 +39,38 @@ _OF_CONTACTS = {
 }
 
 
+class _NoFigure(int):
+    """A 0 that can be told from one that was given."""
+
+
+NO_FIGURE = _NoFigure(0)
+
+
 def build_scenario(
     disease: str,
     country: str | None = None,
     region: str | Sequence[str] | None = None,
     groups: str | None = None,
-    immune_fraction: float = 0,
+    immune_fraction: float = NO_FIGURE,
+    *,
+    population: float | None = None,
 ) -> Scenario:
-    """An outbreak of a real disease with no doses, in a country or in some of its provinces.
+    """A typical outbreak of a real disease with no doses, in a country or some of its provinces.
 
-    `groups` splits its people into "ages" or "regions".
+    `groups` splits its people into "ages" or "regions". `population` is the size of a town or a
+    district there. With no figure for immunity, it is what is usual in such outbreaks.
     """
-    key, place = find_disease(disease), None if country is None else find_country(country)
+    key, (place, code) = find_disease(disease), _place(country, population)
     if groups not in (None, *get_args(Split)):
         problem = _("{value} is not one of the choices. {hint}")
         raise InputError(
             problem.format(value=quote(groups), hint=suggest(groups, get_args(Split))), "groups"
         )
     if place is None and (region is not None or groups):
-        raise InputError(_("Provinces and ages need a country."), "country")
+        problem = _("Provinces and ages need a country.")
+        if code:
+            problem = _("There are no figures for the ages or provinces of {country}.")
+        raise InputError(problem.format(country=country_name(code) if code else ""), "country")
     named = region if isinstance(region, list | tuple) else [] if region is None else [region]
     regions = find_provinces(place, named) if place and (named or groups == "regions") else ()
     building = _Building(presets()[key])
@@ -59,11 +80,31 @@ def build_scenario(
             building.split_by_age(place)
         elif groups == "regions":
             building.split_by_province(place, regions)
-    where = {"country": place.code if place else "", "regions": regions, "groups": groups}
-    scenario = building.finish(disease=key, **where)
-    return with_values(
-        scenario, {"name": title_of(key, place, regions), "start.immune_fraction": immune_fraction}
-    )
+    if population is not None:
+        building.resize(population)
+    scenario = building.finish(disease=key, country=code, regions=regions, groups=groups)
+    scenario = scenario.put("name", title_of(key, code, regions))
+    scenario = with_priors(scenario) if presets()[key].outlook else scenario
+    if immune_fraction is NO_FIGURE:
+        return scenario
+    return with_immunity(scenario, [immune_fraction, *[None] * len(scenario.population.groups)])
+
+
+def _place(country: Any, population: float | None) -> tuple[Country | None, str]:
+    """Its figures, if there are any, and its code."""
+    if country is None:
+        return None, ""
+    try:
+        place = find_country(country)
+    except InputError:
+        if not (code := code_without_figures(country)):
+            raise
+        if population is None:
+            problem = _("There are no figures for a country called {name}. {hint}")
+            hint = _("Give its population, or that of the place.")
+            raise InputError(problem.format(name=quote(country), hint=hint), "country") from None
+        return None, code
+    return place, place.code
 
 
 def find_disease(name: Any) -> str:
@@ -74,13 +115,14 @@ def find_disease(name: Any) -> str:
     return by_name(name, known, _("There is no disease called {name}. {hint}"), "disease")
 
 
-def place_name(country: Country, regions: Sequence[str]) -> str:
+def place_name(code: str, regions: Sequence[str]) -> str:
+    country = country_name(code)
     if len(regions) > 1:
-        return _("{country}, {count} provinces").format(country=country.name, count=len(regions))
-    return ", ".join([*regions, country.name])
+        return _("{country}, {count} provinces").format(country=country, count=len(regions))
+    return ", ".join([*regions, country])
 
 
-def title_of(disease: str, country: Country | None, regions: Sequence[str]) -> str:
+def title_of(disease: str, country: str, regions: Sequence[str]) -> str:
     title = _(presets()[disease].title)
     return (
         _("{context}: {label}").format(context=title, label=place_name(country, regions))[:200]
@@ -183,6 +225,10 @@ class _Building:
         self._credit(SIZE, _OF_A_PROVINCE, size)
         self._credit(f"{GROUPS}.0.share", _OF_A_PROVINCE)
         self._credit(f"{MIXING}.outside", "", Places().outside, plausible=(0.01, 0.2))
+
+    def resize(self, size: float) -> None:
+        self._set({SIZE: self._scenario.setting(SIZE).check(size, "population")})
+        self._sources.pop(SIZE, None)
 
     def finish(self, **origin: Any) -> Scenario:
         for name, value in usual_campaign(self._scenario).items():

@@ -18,9 +18,10 @@ from doselim.model.errors import InputError, suggest
 from doselim.model.origin import Name, Source, Split, Text
 from doselim.model.own_files import read_folders
 from doselim.model.population import MOST_GROUPS
+from doselim.model.priors import OUTLOOK, Priors, Record
 from doselim.model.rates import Floats
 from doselim.model.scenario import CASE_FATALITY, DEATH_RATE, FATALITY, Scenario, death_rate_for
-from doselim.model.section import Section
+from doselim.model.section import Section, declared_settings
 
 BUILT_IN = Path(__file__).parent / "diseases"
 ASSUMPTION = "assumption"
@@ -108,6 +109,8 @@ class Preset(Section):
     usual_groups: Split | None = None
     values: dict[str, Value]
     ages: Ages = Ages()
+    outlook: dict[str, Value] = {}  # noqa: RUF012
+    record: Record | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -132,6 +135,7 @@ class Preset(Section):
                     raise InputError(problem.format(value=exact(one.value)), where)
                 for end in one.range:
                     known[path].check(end, f"{where}.range")
+        self._check_priors()
         for path in _NEEDED:
             if path not in self.values:
                 raise InputError(_("This key is missing."), f"values.{path}")
@@ -143,6 +147,26 @@ class Preset(Section):
             ):
                 raise InputError(_("This is more than everyone with symptoms."), f"ages.{name}")
         return self
+
+    def _check_priors(self) -> None:
+        known = declared_settings(Priors)
+        for name, one in self.outlook.items():
+            where = f"{OUTLOOK}.{name}"
+            if name not in known:
+                hint = suggest(name, known)
+                raise InputError(_("This key is unknown. {hint}").format(hint=hint), where)
+            if not one.source.strip():
+                raise InputError(_('Give its source, or "assumption".'), where)
+            known[name].check(one.value, where)
+
+    def priors(self) -> Priors:
+        return Priors(**{name: x.value for name, x in self.outlook.items()}, record=self.record)
+
+    def prior_sources(self) -> list[Source]:
+        return [
+            Source(path=f"{OUTLOOK}.{name}", value=one.value, source=one.citation)
+            for name, one in self.outlook.items()
+        ]
 
     def scenario(self) -> Scenario:
         values = {path: one.in_a_scenario for path, one in self.values.items()}
@@ -166,7 +190,9 @@ class Preset(Section):
 
     def texts(self) -> Iterator[str]:
         yield from filter(None, (self.title, self.vaccine, self.treatment, *self.leaves_out))
-        sourced = *self.values.values(), *(x for _name, x in self.ages if isinstance(x, ByAge))
+        by_age = (x for _name, x in self.ages if isinstance(x, ByAge))
+        sourced = *self.values.values(), *self.outlook.values(), *by_age
+        yield from [self.record.where] if self.record else []
         yield from (one.citation for one in sourced if one.citation)
 
 

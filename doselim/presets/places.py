@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 from babel import Locale
+from babel.core import get_global
 
 from doselim.formatting import folded
 from doselim.i18n import _, available_languages, language
@@ -135,6 +136,34 @@ def find_country(name: Any) -> Country:
     known = {x: one for one in countries().values() for x in (*one.other_names, one.short_code)}
     problem = _("There are no figures for a country called {name}. {hint}")
     return by_name(name, known, problem, "country")
+
+
+def code_without_figures(name: Any) -> str | None:
+    """The ISO3 code of a country that the data lack, such as Somalia."""
+    known: dict[str, str] = {}
+    for code, short in _short_codes().items():
+        names = (Locale(x).territories.get(short) for x in available_languages())
+        known |= dict.fromkeys((code, short, *filter(None, names)), code)
+    with suppress(InputError):
+        return by_name(name, known, "", "")
+    return None
+
+
+def _short_codes() -> dict[str, str]:
+    aliases, named = get_global("territory_aliases"), Locale("en").territories
+    with_figures = {x.short_code for x in countries().values()}
+    return {
+        code: short[0]
+        for code, short in aliases.items()
+        if len(code) == 3 and code.isalpha() and len(short) == 1
+        if short[0] in named and short[0] not in with_figures
+    }
+
+
+def country_name(code: str) -> str:
+    if code in countries():
+        return countries()[code].name
+    return str(Locale(language()).territories.get(_short_codes().get(code, ""), code))
 
 
 def find_provinces(country: Country, names: Iterable[Any]) -> tuple[str, ...]:

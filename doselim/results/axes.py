@@ -1,5 +1,6 @@
 """What a map can vary: any numeric setting, or a quantity derived from several."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -16,6 +17,7 @@ from doselim.model.rates import Floats
 from doselim.model.regrouping import GROUPS
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.model.settings import Setting, linear, logarithmic
+from doselim.model.start import Counted
 from doselim.model.supply import MOST_DOSES, Stocked
 
 _SHARE = Setting(
@@ -55,6 +57,7 @@ DERIVED_AXES = {
 _AMOUNTS = {
     f"{product}.supply.{x}" for product in PRODUCTS for x in ("initial", "total", "max_per_day")
 }
+_OF_THE_PEOPLE = re.compile(r"population\.(size|at_risk)|.*\.immune_fraction|population.*\.share")
 _SAME_QUANTITY = (
     {"coverage", "budget"},
     {"treatment_share", "treatment_budget_share"},
@@ -63,7 +66,11 @@ _SAME_QUANTITY = (
 
 
 def axes_of(scenario: Scenario) -> dict[str, Setting]:
-    return {**DERIVED_AXES, **{path: setting for path, setting, _value in scenario.settings()}}
+    settings = {path: setting for path, setting, _value in scenario.settings()}
+    if isinstance(scenario.start, Counted):
+        # Today's people follow from these, and a map takes those people as they are.
+        settings = {x: one for x, one in settings.items() if not _OF_THE_PEOPLE.fullmatch(x)}
+    return DERIVED_AXES | settings
 
 
 def is_a_groups_size(axis: str) -> bool:
@@ -194,4 +201,4 @@ def _yearly_demand(scenario: Scenario, product: str) -> float:
     if product == "treatment":
         return DAYS_A_YEAR * model.g.max * problem.at_start("I")
     routine = model.p.max * model.rates.b + model.v.max * problem.at_start("S")
-    return DAYS_A_YEAR * routine * problem.course
+    return DAYS_A_YEAR * routine * problem.course / problem.at_risk

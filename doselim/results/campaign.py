@@ -25,14 +25,15 @@ class CampaignRun(NamedTuple):
 def campaign_run(simulation: Simulation) -> CampaignRun | None:
     """None if there is no campaign, or it reaches nobody within the period."""
     reached, days, outcomes = simulation.series.get("Q"), simulation.days, simulation.outcomes
-    if reached is None or reached[-1] < 1:
+    person = simulation.problem.at_risk  # Q counts only those at risk.
+    if reached is None or reached[-1] < person:
         return None
     # Teams that wait for their first doses have not started.
-    waiting = days[max(int(np.argmax(reached >= min(0.5, reached[-1]))) - 1, 0)]
+    waiting = days[max(int(np.argmax(reached >= min(person / 2, reached[-1]))) - 1, 0)]
     first = max(simulation.scenario.vaccine.campaign.start_day, float(waiting))
     if math.isfinite(end := outcomes["vaccine.campaign_end_day"]):
         return CampaignRun(first, end, reached[-1], "coverage")
-    last = float(days[np.argmax(reached > reached[-1] - 0.5)])
+    last = float(days[np.argmax(reached > reached[-1] - person / 2)])
     if simulation.series["D_V"][-1] < simulation.problem.course and last < days[-1]:
         stockout = outcomes["vaccine.stockout_day"]
         return CampaignRun(
@@ -80,14 +81,14 @@ def phase_runs(simulation: Simulation) -> list[PhaseRun]:
     during = (simulation.days > run.first_day) & (simulation.days < run.last_day)
     days = np.array([run.first_day, *simulation.days[during], run.last_day])
     reached = np.maximum.accumulate([0, *simulation.series["Q"][during], run.reached])
-    runs, earlier = [], already_reached(simulation.scenario)
+    runs, earlier, person = [], already_reached(simulation.scenario), simulation.problem.at_risk
     for before, goal in pairwise([0 * groups.sizes, *groups.packed.targets[0]]):
         start, end = before.sum(), min(goal.sum(), run.reached)
-        if end - start >= 0.5:
+        if end - start >= person / 2:
             after = before + (goal - before) * (end - start) / (goal.sum() - start)
             # Teams may wait for doses between two phases.
-            first, last = np.interp([start + 0.1, end - 0.1], reached, days)
-            last = run.last_day if end > run.reached - 0.5 else last
+            first, last = np.interp([start + person / 10, end - person / 10], reached, days)
+            last = run.last_day if end > run.reached - person / 2 else last
             runs.append(
                 PhaseRun(first, last, *((x + earlier) / groups.sizes for x in (before, after)))
             )

@@ -1,4 +1,4 @@
-"""What follows from a fit's uncertainty, in which the settings and today's people vary together."""
+"""The uncertainty of a scenario that starts from a fit. An outlook has `Draws` instead."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -12,7 +12,8 @@ from doselim.model.scenario import Scenario
 from doselim.model.settings import MOST_PEOPLE, Setting, Slider
 from doselim.model.start import Census, Doubt, UnderWay
 from doselim.results.axes import Axes, axes_of
-from doselim.results.many_scenarios import Column, solved_groups
+from doselim.results.draws import census_rows
+from doselim.results.many_scenarios import as_setting, solved_groups
 
 QUANTILES = 0.05, 0.5, 0.95
 _FURTHEST = 4
@@ -32,10 +33,6 @@ def deviations(unit: Floats) -> Floats:
     return np.asarray(ndtri(unit).clip(-_FURTHEST, _FURTHEST))
 
 
-def _as_setting(values: Any) -> Any:
-    return np.asarray(values).view(Column) if np.ndim(values) else float(values)
-
-
 class FitAxes(Axes):
     """These axes, and after them one for each of the fit's doubts, in standard deviations."""
 
@@ -44,6 +41,9 @@ class FitAxes(Axes):
         self._given, self._doubts = Axes(scenario, names), doubts_of(scenario)
         self.settings += [_DEVIATIONS] * len(self._doubts)
         self._known = axes_of(scenario)
+
+    def from_even(self, even: Floats) -> Floats:
+        return deviations(even)
 
     def place(self, values: Iterable[float]) -> Scenario:
         return self.put([x.check(value) for x, value in zip(self.settings, values, strict=True)])
@@ -59,19 +59,13 @@ class FitAxes(Axes):
             if path in self._known and "." in path and (value := scenario.get(path)) is not None:
                 factor = np.exp(draws @ [dict(x.of_settings).get(path, 0) for x in self._doubts])
                 scenario = scenario.put(
-                    path, _as_setting(np.clip(value * factor, *self._known[path].valid))
+                    path, as_setting(np.clip(value * factor, *self._known[path].valid))
                 )
         people = np.array([[n for _state, n in group] for group in start.people])
         drawn = people * np.exp(np.tensordot(draws, [x.of_people for x in self._doubts], 1))
         alive = np.maximum(drawn[..., _ALIVE].sum(axis=-1), 1e-300)
         drawn[..., _ALIVE] *= (people[:, _ALIVE].sum(axis=-1) / alive)[..., None]
-        rows = (
-            Census.model_construct(
-                **dict(zip(Census.model_fields, map(_as_setting, row), strict=True))
-            )
-            for row in np.moveaxis(drawn.clip(max=MOST_PEOPLE), (-2, -1), (0, 1))
-        )
-        return scenario.put("start.people", tuple(rows))
+        return scenario.put("start.people", tuple(census_rows(drawn.clip(max=MOST_PEOPLE))))
 
 
 class Forecast(NamedTuple):

@@ -29,6 +29,7 @@ class GroupRuns:
 
     names: tuple[str, ...]
     sizes: Floats
+    """The people at risk."""
     samples: NDArray[np.intp]
     """Which of the simulation's days `series` holds: over a long period, only some."""
     series: Mapping[str, Floats]

@@ -42,6 +42,10 @@ class Column(np.ndarray[Any, Any]):
     __float__ = __int__ = __index__ = __format__ = __hash__ = __round__ = _one_by_one  # type: ignore[assignment]
 
 
+def as_setting(values: Any) -> Any:
+    return np.asarray(values).view(Column) if np.ndim(values) else float(values)
+
+
 def solved_groups(
     axes: Axes, points: Floats, times: Floats = AT_HORIZON
 ) -> Iterator[tuple[Indices, Solved]]:

@@ -9,7 +9,7 @@ import numpy as np
 from doselim.engine.equations import marks
 from doselim.engine.equations.integrator import MOST_STEPS
 from doselim.engine.equations.steady import Settled, settle
-from doselim.engine.equations.trajectories import AT_HORIZON, Trajectories, solve
+from doselim.engine.equations.trajectories import AT_HORIZON, TOLERANCE, Trajectories, solve
 from doselim.engine.packing import Problems, pack
 from doselim.lazy import cached_property
 from doselim.model.flows import STATE, STOCKS
@@ -34,14 +34,17 @@ class Solved:
         steps_ahead: int = 0,
         *,
         each_group: bool = False,
+        tolerance: float = TOLERANCE,
     ) -> None:
         """With `steps_ahead`, each solution also looks ahead if it can in so many steps."""
         self.scenario, self.size, self.steps_ahead = scenario, size, steps_ahead
         self._times, self.problem = times, problem_of(scenario)
         self.packed, self._each_group = pack(self.problem, size), each_group
+        self._tolerance = tolerance
 
     def _solve(self, packed: Problems) -> Trajectories:
-        return solve(packed, self._times, steps_ahead=self.steps_ahead, each_group=self._each_group)
+        accuracy = self._tolerance, self.steps_ahead
+        return solve(packed, self._times, *accuracy, each_group=self._each_group)
 
     @cached_property
     def run(self) -> Trajectories:

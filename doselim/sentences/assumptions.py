@@ -6,9 +6,11 @@ from doselim.formatting import calendar_date, count, date_after, exact, exact_pe
 from doselim.i18n import _
 from doselim.model.additions import CAMPAIGN, has, settings_in_use
 from doselim.model.population import CONTACT, Contacts
+from doselim.model.priors import OUTLOOK, Priors
 from doselim.model.products import PRODUCTS, PROTECTIONS
 from doselim.model.regrouping import GROUPS, MATRIX, MIXING, PHASES
 from doselim.model.scenario import CASE_FATALITY, METHODS, Scenario
+from doselim.model.section import declared_settings
 from doselim.model.supply import Schedule
 from doselim.sentences.groups import MIXING_LABEL, ONE_GROUP_LABELS, TREATED_LABEL, in_order, listed
 from doselim.sentences.setting_names import setting_name
@@ -74,6 +76,13 @@ def assumptions(scenario: Scenario) -> dict[str, Assumption]:
     found["vaccine.protection"] = Assumption(name, _(PROTECTIONS[protection][0]), protection)
     if date := scenario.start_date:
         found["start_date"] = Assumption(_("Date of day 0"), date.isoformat(), date.isoformat())
+    if course := scenario.transmission:
+        low, high = (significant(x(one.factor for one in course)) for x in (min, max))
+        text = _("{low} to {high}").format(low=low, high=high)
+        found["transmission"] = Assumption(_("Transmission over time"), text, course, "×")
+    for name, prior in declared_settings(Priors).items() if scenario.outlook else ():
+        value = scenario.get(path := f"{OUTLOOK}.{name}")
+        found[path] = Assumption(in_context(_("Outlook"), _(prior.label)), prior.show(value), value)
     method = scenario.ensemble.method
     found["ensemble.method"] = Assumption(_("Method of random runs"), _(METHODS[method][0]), method)
     return in_file_order(found | _of_groups(scenario))

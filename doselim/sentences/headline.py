@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 
-from doselim.formatting import count, percent, significant
+from doselim.formatting import count, exact_percent, percent, significant
 from doselim.i18n import _, ngettext
 from doselim.model.derived.structure import INFECTED
 from doselim.model.flows import PEOPLE
-from doselim.model.group_checks import open_to_infection
+from doselim.model.group_checks import share_not_immune
 from doselim.model.problem import lacks_endemic_start, starting_number
 from doselim.model.products import PRODUCTS
 from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
-from doselim.model.start import Custom, Endemic, Outbreak, UnderWay
+from doselim.model.start import Counted, Custom, Endemic, Outbreak, Today
 from doselim.model.supply import Schedule, Stocked
+from doselim.results.outlook.verdict import warnings_about
 from doselim.results.simulation import Simulation
 from doselim.sentences.benefit import delay
 from doselim.sentences.groups import group_notes
@@ -81,9 +82,9 @@ def cannot_spread(scenario: Scenario) -> str:
             "The disease cannot spread here at first: with {immune} of people immune, a case "
             "infects only {number} others on average. An outbreak needs more than 1."
         )
-    open_share = sum(open_to_infection(scenario.population, start)) / scenario.population.size
-    immune = 1 - open_share if scenario.population.groups else start.immune_fraction
-    return sentence.format(immune=percent(immune), **words)
+    return sentence.format(
+        immune=percent(1 - share_not_immune(scenario.population, start)), **words
+    )
 
 
 def _with_deaths(simulation: Simulation) -> str:
@@ -115,10 +116,12 @@ def explanation(simulation: Simulation) -> str:
 
 
 def from_today(scenario: Scenario) -> str:
-    if not isinstance(scenario.start, UnderWay):
+    if not isinstance(start := scenario.start, Today) or not start.counts:
         return ""
-    reported = count(sum(x.cases for x in scenario.start.counts))
-    return _("This counts from today on, after {count} reported cases.").format(count=reported)
+    sentence = _("This counts from today on, after {count} reported cases.")
+    if isinstance(start, Counted) and scenario.start_date:
+        sentence = _("This counts from {day} on, after {count} reported cases.")
+    return sentence.format(count=count(start.reported), day=day_name(0, scenario.start_date))
 
 
 def course(simulation: Simulation) -> str:
@@ -158,20 +161,21 @@ def notes(simulation: Simulation) -> list[str]:
     scenario, found = simulation.scenario, []
     size, horizon = scenario.population.size, scenario.horizon_days
     alive = simulation.problem.at_start(*PEOPLE)
-    sizes = {"alive": count(alive), "size": count(size)}
+    at_risk = size * simulation.problem.at_risk
+    sizes = {"alive": count(alive), "size": count(at_risk)}
     if lacks_endemic_start(scenario):
         sentence = _(
             "With R_0 at or under 1 the disease cannot be established, so this starts as an "
             "outbreak with {latent} infections."
         )
         found.append(sentence.format(latent=count(Outbreak().latent)))
-    elif isinstance(scenario.start, Endemic) and alive < 0.99 * size:
+    elif isinstance(scenario.start, Endemic) and alive < 0.99 * at_risk:
         sentence = _(
             "The disease is long established, and its deaths have cut the population of {size} "
             "to {alive} by day 0."
         )
         found.append(sentence.format(**sizes))
-    elif isinstance(scenario.start, Custom) and abs(alive - size) > 0.01 * size:
+    elif isinstance(scenario.start, Custom) and abs(alive - at_risk) > 0.01 * at_risk:
         sentence = _(
             "Your numbers add up to {alive} people, but R_0 and births are set for {size}."
         )
@@ -196,6 +200,14 @@ def notes(simulation: Simulation) -> list[str]:
                 count(simulation.outcomes[f"{product}.{x}"]) for x in ("used", "expired")
             )
             found.append(sentence.format(product=_(label), used=used, expired=expired))
+    if not scenario.outlook:
+        if (share := scenario.population.at_risk) < 1:
+            found.append(
+                _("Only {share} of people are at risk.").format(share=exact_percent(share))
+            )
+        if scenario.transmission:
+            found.append(_("Transmission changes with time, as the scenario file sets out."))
+        found += warnings_about(scenario)
     if (share := scenario.reporting.fraction) < 1:
         sentence = _("Figures count every case. About {share} of them would be reported.")
         found.append(sentence.format(share=percent(share)))

@@ -9,7 +9,7 @@ from doselim.i18n import N_, _, ngettext
 from doselim.model.additions import CAMPAIGN
 from doselim.model.flows import PEOPLE, STOCKS
 from doselim.model.grouping import already_reached
-from doselim.model.start import UnderWay
+from doselim.model.start import Today
 from doselim.model.supply import Stocked
 from doselim.results.campaign import campaign_run
 from doselim.results.simulation import Simulation
@@ -87,7 +87,7 @@ def ideals(simulation: Simulation) -> list[Ideal]:
     if not features.care and simulation.outcomes["treatment.used"] >= 0.5:
         sentence = _("This assumes that one treatment dose cures at once, and so stops spread.")
         found.append(Ideal(sentence, "treatment.effect.kind", _("Change what a dose does")))
-    if simulation.problem.timetable.arrival_day or isinstance(scenario.start, UnderWay):
+    if simulation.problem.timetable.arrival_day or isinstance(scenario.start, Today):
         return found
     at_once = {
         x: simulation.problem.at_start(stock) > 0 and simulation.outcomes[f"{x}.used"] >= 0.5

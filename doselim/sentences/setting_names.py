@@ -2,6 +2,7 @@
 
 from doselim.i18n import N_, _
 from doselim.model.additions import CAMPAIGN, HOSPITAL, MEASURES, lacking
+from doselim.model.priors import OUTLOOK
 from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
 from doselim.model.regrouping import GROUPS, PHASES
 from doselim.model.scenario import Scenario
@@ -19,7 +20,7 @@ _GROUPS = {
 }
 
 
-CONTEXTS = {**PRODUCTS, CAMPAIGN: N_("Campaign"), HOSPITAL: N_("Hospital")}
+CONTEXTS = {**PRODUCTS, CAMPAIGN: N_("Campaign"), HOSPITAL: N_("Hospital"), OUTLOOK: N_("Outlook")}
 
 
 def measure_name(number: object) -> str:

@@ -91,6 +91,10 @@ class PageView(_Own):
     """Shows its children while its `page` is the current one."""
 
 
+class Either(_Own):
+    """Shows its second child while there is a control at its `path`, and otherwise its first."""
+
+
 class Navigation(_Own):
     """The menu of pages."""
 

@@ -16,16 +16,18 @@ from doselim.model.additions import ADDITIONS, CAMPAIGN, HOSPITAL, MEASURES, REP
 from doselim.model.catalogue import all_settings, setting_at
 from doselim.model.examples import EXAMPLES, SHELF_LIVES
 from doselim.model.population import MIXING_KINDS, Population
+from doselim.model.priors import OUTLOOK
 from doselim.model.problem import rates_of
 from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS, PROTECTIONS
 from doselim.model.regrouping import GROUPS, MIXING
 from doselim.model.response import EFFECT_KINDS, Measure
 from doselim.model.scenario import CASE_FATALITY, FATALITY, METHODS, Scenario
 from doselim.model.section import declared_settings
-from doselim.model.start import START_KINDS
+from doselim.model.start import START_KINDS, Today
 from doselim.model.supply import SUPPLY_KINDS
 from doselim.presets.answers import has_doses
 from doselim.presets.examples import REAL_EXAMPLES
+from doselim.results.outlook.current import has_outlook
 from doselim.sentences.groups import MIXING_LABEL, ONE_GROUP_LABELS
 from doselim.sentences.setting_names import CONTEXTS, measure_name
 from doselim.sentences.sources import source_notes
@@ -93,7 +95,7 @@ def control_states(scenario: Scenario, base: Scenario) -> dict[str, Any]:
     """What each control that applies to this scenario shows."""
     states: dict[str, Any] = {x: {"count": int(has(scenario, x))} for x in ADDITIONS}
     states[MEASURES] = {"count": len(scenario.measures)}
-    states |= group_states(scenario)
+    states |= group_states(scenario) | ({OUTLOOK: {}} if has_outlook(scenario) else {})
     magnitude = 10 ** round(math.log10(scenario.population.size / Population().size))
     states |= outbreak_states(scenario, magnitude)
     if has_doses(scenario):
@@ -125,7 +127,9 @@ def control_states(scenario: Scenario, base: Scenario) -> dict[str, Any]:
         elif path == "start.kind":
             state |= {
                 "text": value,
-                "only": [x for x in START_KINDS if x != "under_way" or x == value],
+                "only": [
+                    x for x in START_KINDS if x == value or not issubclass(START_KINDS[x], Today)
+                ],
             }
         elif path == "start_date":
             state["text"] = value.isoformat() if value else ""
@@ -312,6 +316,7 @@ def panel() -> Component:
             [
                 number_control("population.size"),
                 outbreak.scale_offer(),
+                number_control("population.at_risk"),
                 number_control("population.lifetime_years"),
                 BIRTHS.layout(),
                 *_groups(),

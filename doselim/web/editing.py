@@ -2,14 +2,15 @@
 
 import base64
 import re
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from doselim.engine.interruption import time_limit, unchecked
 from doselim.formatting import count
 from doselim.i18n import _
 from doselim.model.additions import ADDITIONS, LISTS, added, removed
@@ -22,9 +23,10 @@ from doselim.model.regrouping import GROUPS, balanced, keeping_the_count
 from doselim.model.scenario import Scenario
 from doselim.presets.answers import guided, scaled_doses
 from doselim.presets.examples import REAL_EXAMPLES, real_example
+from doselim.results.outlook.current import is_stale, up_to_date
 from doselim.web.groups.controls import BALANCE
 from doselim.web.groups.edits import is_a_contact, with_group_edit, with_phase_moved
-from doselim.web.limits import LONGEST_LINK
+from doselim.web.limits import LONGEST_LINK, MOST_OUTLOOKS_A_REPLY, MOST_SECONDS_A_FIT
 from doselim.web.outbreak.controls import SCALE_DOSES
 from doselim.web.outbreak.questions import OUTBREAK, answered
 from doselim.web.scenario_edits import editable_paths, edited
@@ -86,7 +88,17 @@ class Editor:
 
     def __post_init__(self) -> None:
         self.errors: dict[str, str] = {}
-        self.notice = ""
+        self.notice, self._outlooks = "", 0
+
+    @contextmanager
+    def making_an_outlook(self) -> Iterator[None]:
+        """That may take longer than a reply usually can, and so has a limit of its own."""
+        self._outlooks += 1
+        if self._outlooks > MOST_OUTLOOKS_A_REPLY:
+            raise InputError(_("The server has too much to do just now. Try again in a moment."))
+        problem = _("This outlook takes too long to make here. Use “doselim outlook”.")
+        with unchecked(), time_limit(MOST_SECONDS_A_FIT, problem):
+            yield
 
     def set_scenario(self, scenario: Scenario) -> None:
         self.visit = replace(self.visit, scenario=scenario)
@@ -111,10 +123,17 @@ class Editor:
             if edit.path.startswith(GROUPS):
                 self.set_scenario(keeping_the_count(before[0].scenario, self.visit.scenario))
             if self.visit.scenario != before[0].scenario:
+                self._bring_up_to_date()
                 self.visit.simulation  # noqa: B018  A scenario that cannot be solved is refused.
         except InputError as error:
             self.visit, self.base, self.opened, self.go_to = before
             self._refuse(edit, error)
+
+    def _bring_up_to_date(self) -> None:
+        if is_stale(scenario := self.visit.scenario):
+            with self.making_an_outlook():
+                self.set_scenario(up_to_date(scenario))
+            self.base = self.visit.scenario if self.base is scenario else self.base
 
     def _apply(self, edit: Edit) -> None:
         scenario = self.visit.scenario

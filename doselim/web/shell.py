@@ -5,7 +5,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from doselim.charts.palette import COLOURS, FONT
-from doselim.i18n import N_, _, available_languages, language
+from doselim.i18n import _, available_languages, language
 from doselim.model.additions import CAMPAIGN
 from doselim.model.document import LARGEST_FILE_BYTES
 from doselim.model.products import PRODUCTS
@@ -26,9 +26,13 @@ from doselim.web.components import (
 from doselim.web.feeds import DOWNLOAD
 from doselim.web.language import COOKIE
 from doselim.web.local_network import QR_ROUTE, is_in_a_container
+from doselim.web.outlook_slots import either
 from doselim.web.page import Site
 
-_DISCLAIMER = N_("Explores scenarios; it does not forecast.")
+
+def _disclaimer() -> Component:
+    texts = _("A model to explore, not a forecast."), _("An outlook is a range, not a promise.")
+    return either(*(html.P(text, className="disclaimer") for text in texts))
 
 
 def _only_here() -> str:
@@ -100,7 +104,7 @@ def _header(site: Site, hosts: list[str]) -> Component:
         [
             html.H1("doselim"),
             _navigation(site, hosts),
-            html.P(_(_DISCLAIMER), className="disclaimer"),
+            _disclaimer(),
             _share(),
             OpenButton(
                 _("Open"),
@@ -125,14 +129,13 @@ def _presentable(site: Site, results: Component, notices: Component) -> Componen
     amounts = "total", "max_per_day", "initial"
     vaccine, treatment = ([f"{product}.supply.{x}" for x in amounts] for product in PRODUCTS)
     return Presentable(
-        [controls.panel(), results, stage, _share()],
+        [controls.panel(), results, stage, _share(), _disclaimer()],
         # Until the presenter chooses, each slider is the first of its list that the scenario has.
         usual=[vaccine, [f"{CAMPAIGN}.start_day", *treatment], [f"{CAMPAIGN}.people_per_day"]],
         words={
             "choose": _("Choose sliders"),
             "done": _("Done"),
             "leave": _("Leave (Esc)"),
-            "disclaimer": _(_DISCLAIMER),
         },
     )
 

@@ -93,10 +93,18 @@ class ChartSlot(Slot):
     chart: Callable[[Visit], Chart]
     click: str = ""
     """The action that is given the `x`, `y` and `customdata` of a clicked point."""
+    quick: "ChartSlot | None" = None
+    """A live one with all but its bands, which stands in while this one is out of date."""
+
+    @property
+    def parts(self) -> tuple["ChartSlot", ...]:
+        """For its page to list."""
+        return (self, self.quick) if self.quick else (self,)
 
     def layout(self) -> Component:
         formats = "table", "csv", "png", "svg"
-        return self._card(_(self.title), formats, plotted=True, click=self.click)
+        quick = self.quick and self.quick._props()
+        return self._card(_(self.title), formats, plotted=True, click=self.click, quick=quick)
 
     def draw(self, visit: Visit, held: HeldAxes) -> Drawing:
         chart = self.chart(visit)

@@ -32,7 +32,8 @@ def projected(slot: Slot, crowded: Callable[[Visit], bool] | None = None) -> Cha
     def chart(visit: Visit) -> Chart:
         return small(visit) if crowded and crowded(visit) else _enlarged(small(visit))
 
-    return replace(slot, id=f"{slot.id}-large", chart=chart, click="")
+    quick = slot.quick and projected(slot.quick, crowded)
+    return replace(slot, id=f"{slot.id}-large", chart=chart, click="", quick=quick)
 
 
 def _enlarged(chart: Chart) -> Chart:

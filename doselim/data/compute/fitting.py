@@ -18,12 +18,13 @@ from doselim.data.compute.today import carried
 from doselim.engine.workers import Effort
 from doselim.formatting import count, fixed
 from doselim.i18n import N_, _, ngettext
+from doselim.model.additions import without_outlook
 from doselim.model.errors import InputError
 from doselim.model.rates import Floats
 from doselim.model.regrouping import value_in_force
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, linear
-from doselim.model.start import Custom, Endemic, Outbreak, UnderWay
+from doselim.model.start import Custom, Endemic, Outbreak, Today
 
 MOST_FREE = 6
 INCOMPLETE = Setting(
@@ -97,7 +98,7 @@ def with_free_start(scenario: Scenario) -> tuple[Scenario, str]:
     """A scenario whose starting infections can be fitted, and the setting that holds them."""
     if isinstance(start := scenario.start, Custom):
         return scenario, "start.state." + max("LIA", key=lambda x: getattr(start.state, x))
-    outbreak = Outbreak() if isinstance(start, Endemic | UnderWay) else start
+    outbreak = Outbreak() if isinstance(start, Endemic | Today) else start
     return scenario.put("start", outbreak), "start.latent"
 
 
@@ -124,6 +125,8 @@ class Fitting:
         incomplete: int = 0,
     ) -> None:
         """The last `incomplete` rows of the window are left out."""
+        # One run of a typical outbreak cannot be made to follow counts, and is not meant to.
+        scenario = without_outlook(scenario)
         placed, self._warnings = cases.on_days_of(scenario), list[str]()
         try:
             placed = in_groups(placed, scenario.population.names)
@@ -219,9 +222,9 @@ def _starting_points(likelihood: Likelihood, scenario: Scenario) -> Floats:
     """The scenario's own values, and the best of many spread over the sliders' ranges."""
     random, columns = np.random.default_rng(0), []
     for name, setting in zip(likelihood.names, likelihood.settings, strict=True):
-        stops = [stop for stop in setting.slider.stops if stop]
+        stops = [stop for stop in setting.slider.stops if stop > 0]
         own = value_in_force(scenario, FRACTION if name == REPORTED else name)
-        own = stops[-1] if own is None else own or stops[0]
+        own = stops[-1] if own is None else own if own > 0 else stops[0]
         low = min(stops[0], own) if not name.startswith("start.state") else min(own, 1)
         spread = np.linspace(math.log(low), math.log(max(stops[-1], own)), _SCREENED)
         columns.append([math.log(own), *random.permutation(spread)])
@@ -246,7 +249,7 @@ def _estimates(likelihood: Likelihood, corners: Floats) -> tuple[dict[str, Estim
         at_edge = (
             np.minimum(corners[:, i] - likelihood.low[i], likelihood.high[i] - corners[:, i]) < 1e-9
         )
-        low = float(setting.valid[0]) if corners[1, i] - likelihood.low[i] < 1e-9 else low
+        low = max(float(setting.valid[0]), 0) if corners[1, i] - likelihood.low[i] < 1e-9 else low
         if setting.day:
             vague = high - low > _TOO_MANY_DAYS
         elif setting.share:

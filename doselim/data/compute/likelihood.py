@@ -97,8 +97,8 @@ class Likelihood:
         self._axes = Axes(_until(scenario, float(cases.ends[-1])), self.paths)
         self._times, at = np.unique([cases.starts, cases.ends], return_inverse=True)
         self._from, self._to = at.reshape(2, -1)
-        ranges = [(x.valid[0] or _SMALLEST, x.valid[1]) for x in self.settings]
-        size = scenario.population.size
+        ranges = [(x.valid[0] if x.valid[0] > 0 else _SMALLEST, x.valid[1]) for x in self.settings]
+        size = scenario.population.size_at_risk
         for i, name in enumerate(self.names):
             if name == "start.latent":
                 ranges[i] = (_SMALLEST, size * (1 - scenario.get("start.immune_fraction")) or 1)

@@ -8,7 +8,6 @@ import numpy as np
 from doselim.data.compute.cases import Cases
 from doselim.data.compute.likelihood import FRACTION, REPORTED, Likelihood
 from doselim.data.compute.optimiser import log_slopes
-from doselim.formatting import date_after
 from doselim.i18n import N_
 from doselim.model.derived.structure import INFECTED
 from doselim.model.document import from_document, to_document
@@ -18,8 +17,8 @@ from doselim.model.origin import Source
 from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.model.settings import to_digits
+from doselim.model.so_far import moved_to
 from doselim.model.start import LONGEST_PAST, MOST_COUNTS, Census
-from doselim.model.supply import Fixed, Reactive, Schedule, Stocked
 from doselim.results.outcomes import Solved, doses_in_a_unit
 
 _WIDEST = 1.5
@@ -121,37 +120,19 @@ def _counts(shown: Cases, fitted: Cases, today: float) -> list[dict[str, Any]]:
     ]
 
 
-def _supply(fitted: Scenario, index: int, product: str, today: float) -> dict[str, Any]:
-    """What is in stock today, and what is still to come."""
-    supply, solved = fitted.get(f"{product}.supply"), Solved(fitted, np.array([today]))
-    document: dict[str, Any] = to_document(fitted)[product]["supply"]
-    if not isinstance(supply, Stocked):
-        return document
-    unit = doses_in_a_unit(fitted).get(STOCKS[product], 1)
-    document["initial"] = round(max(float(solved.run.series(STOCKS[product])[0, 0]), 0) * unit)
-    if isinstance(supply, Schedule | Fixed):
-        days, doses, _rule = solved.problem.shipments[index]
-        due = [
-            {"day": day - today, "doses": to_digits(n * unit, 9)}
-            for day, n in zip(days, doses, strict=True)
-            if day > today
-        ]
-        return (
-            {"kind": "schedule", "initial": document["initial"], "deliveries": due}
-            if due
-            else {"initial": document["initial"]}
-        )
-    if isinstance(supply, Reactive):
-        left = supply.shipments - int((solved.run.deliveries(0, index)[0] <= today).sum())
-        document |= {"shipments": max(left, 1), "total": supply.total * left / supply.shipments}
-    return document
+def _response_from(fitted: Scenario, today: float) -> Scenario:
+    run, units = Solved(fitted, np.array([today])).run, doses_in_a_unit(fitted)
+    stocks = {x: run.series(stock)[0, 0] * units.get(stock, 1) for x, stock in STOCKS.items()}
+    arrived = {x: (run.deliveries(0, i)[0] <= today).sum() for i, x in enumerate(STOCKS)}
+    return moved_to(fitted, today, stocks, arrived)
 
 
 def carried(
     likelihood: Likelihood, peak: Floats, rows: Cases, shown: Cases, fitted: Scenario
 ) -> Scenario:
     """Day 0 is the day after the last of the rows `shown`, of which `rows` were fitted."""
-    today, document = float(shown.ends[-1]), to_document(fitted)
+    today = float(shown.ends[-1])
+    document = to_document(_response_from(fitted, today))
     people = _people(fitted, today)
     before = to_link(fitted)
     document["start"] = {
@@ -169,16 +150,6 @@ def carried(
     }
     for group in document["population"]["groups"]:
         group["immune_fraction"] = None
-    for index, product in enumerate(STOCKS):
-        document[product]["supply"] = _supply(fitted, index, product, today)
-    campaign = document["vaccine"]["campaign"]
-    campaign["start_day"] = max(campaign["start_day"] - today, 0)
-    document["measures"] = [
-        x | {"start_day": max(x["start_day"] - today, 0), "end_day": x["end_day"] - today}
-        for x in document["measures"]
-        if x["end_day"] > today
-    ]
-    document["start_date"] = date_after(fitted.start_date, today)
     scenario = from_document(document)
     if scenario.origin:
         kept = [x for x in scenario.origin.sources if x.path not in likelihood.paths]

@@ -12,6 +12,7 @@ from doselim.data.page import (
     components,
     estimating,
     group_tables,
+    planning,
     preview,
     question,
     reading,
@@ -42,7 +43,7 @@ FITTING = TextSlot("fitting", estimating.progress, feed="fit", className="waitin
 SCHEDULE = TextSlot("schedule", schedule.table, className="card sheet schedule", optional=True)
 STOCKS = ChartSlot("scheduled-stocks", N_("Doses in stock"), schedule.stocks, optional=True)
 UNDERSTOOD = ChartSlot("understood", N_("What was understood"), preview.curve, optional=True)
-TODAY = TextSlot("from-today", comparing.from_today, optional=True)
+TODAY = TextSlot("from-today", planning.card, optional=True)
 _TABLES = (DELIVERIES, CASES, SAMPLES, READING, PREVIEW, UNDERSTOOD, TODAY)
 
 
@@ -124,6 +125,7 @@ PAGE = Page(
     question.ask,
     actions=reading.ACTIONS
     | estimating.ACTIONS
+    | planning.ACTIONS
     | schedule.ACTIONS
     | question.ACTIONS
     | group_tables.ACTIONS,

@@ -17,8 +17,8 @@ from doselim.formatting import fixed, significant
 from doselim.i18n import _
 from doselim.model.errors import InputError
 from doselim.model.settings import Setting
-from doselim.model.start import UnderWay
-from doselim.sentences.headline import from_today as from_today_in_words
+from doselim.model.start import Today
+from doselim.sentences.headline import from_today
 from doselim.sentences.setting_names import axis_title
 from doselim.sentences.wording import Verbatim, day_name
 from doselim.web.components import ActionButton, FormView
@@ -27,7 +27,8 @@ from doselim.web.visit import Visit
 
 
 def _asked(visit: Visit) -> Comparison:
-    if (asked := comparison(visit)) is None:
+    """A scenario that starts today has no past to set beside the counts."""
+    if (asked := comparison(visit)) is None or isinstance(visit.scenario.start, Today):
         raise Absent
     return asked
 
@@ -76,6 +77,8 @@ def _estimates(fit: Fit) -> Component:
 def _result(visit: Visit, fit: Fit | None) -> list[Component]:
     asked, last = _asked(visit), components.held(visit, FIT, HeldFit)
     notes = [_(story.NOW_AN_OUTBREAK)] if asked.scenario != visit.scenario else []
+    if visit.scenario.outlook:
+        notes.append(_("The fit has everyone at risk and no change in transmission."))
     if fit is None:
         if last and not estimating.under_way(visit):
             notes.insert(0, _("The settings have changed since the last fit."))
@@ -117,10 +120,7 @@ def fit_card(visit: Visit) -> list[Component]:
     fit = estimating.current(visit)
     result = _result(visit, fit)
     label = _("Fitting…") if estimating.under_way(visit) else _("Fit")
-    buttons: list[Component] = [
-        ActionButton(_("Plan from today"), action=estimating.CARRY, className="primary"),
-        ActionButton(label, action=estimating.START),
-    ]
+    buttons: list[Component] = [ActionButton(label, action=estimating.START)]
     if fit and fit.scenario == visit.scenario:
         buttons.append(html.Span(_("The scenario has these values."), className="help"))
     elif fit:
@@ -130,37 +130,19 @@ def fit_card(visit: Visit) -> list[Component]:
         [html.Legend(_("Estimate")), FormView(group="data-free", className="column")]
     )
     return [
-        html.H2(_("Fit the model to the counts")),
+        html.H2(_("For modellers: fit the model to the counts")),
         free,
         FormView(group="data-method", className="column"),
         html.Div(buttons, className="buttons"),
         ActionError(action=estimating.START),
-        ActionError(action=estimating.CARRY),
-        html.P(
-            _(
-                "“Plan from today” fits the outbreak with the response in the panel so far, and "
-                "goes on from its last count. The counts then travel in the link."
-            ),
-            className="help",
-        ),
         html.Div(result, className="result", role="status"),
     ]
 
 
-def from_today(visit: Visit) -> Component:
-    if not isinstance(start := visit.scenario.start, UnderWay):
-        raise Absent
-    told = _(
-        "This scenario starts today, from a fit. To fit newer counts, go back to its first day."
-    )
-    back = ActionButton(_("Back to the whole outbreak"), action="use", value=start.before)
-    return html.P([told, *([back] if start.before else [])], className="warning mild")
-
-
 def status(visit: Visit) -> list[Component]:
-    if isinstance(visit.scenario.start, UnderWay):
-        return [html.P(from_today_in_words(visit.scenario))]
     if (asked := comparison(visit)) is None:
+        if so_far := from_today(visit.scenario):
+            return [html.P(so_far)]
         example = ActionButton(_("Try a simulated example"), action="example-cases")
         return [html.P(_("A column of dates, days or weeks, and one of cases.")), example]
     name = _("Simulated example, not real data") if asked.source.simulated else asked.source.name

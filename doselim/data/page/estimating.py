@@ -16,21 +16,18 @@ from doselim.data.page.question import comparison
 from doselim.i18n import _
 from doselim.model.errors import InputError
 from doselim.model.rates import Floats
-from doselim.sentences.wording import sentences
 from doselim.web.editing import Action, Editor
 from doselim.web.limits import MOST_SECONDS_A_FIT
 from doselim.web.slots import Absent
 from doselim.web.visit import Visit
 
-START, APPLY, CARRY, _FINISH = "fit", "apply-fit", "plan-from-today", "finish-fit"
+START, APPLY, _FINISH = "fit", "apply-fit", "finish-fit"
 
 
 class HeldFit(BaseModel):
     key: str
     corners: list[list[Annotated[float, Field(ge=-100, le=100)]]] = []
     """What the search found. Empty while it is under way."""
-    carries: bool = False
-    """Once it is found, the scenario goes on from today."""
     problem: str = Field(default="", max_length=1000)
 
 
@@ -115,17 +112,6 @@ def _finish(editor: Editor, value: Any) -> None:
     if asked and asked.key == found.key:
         editor.keep(FIT, None if found.problem else found.model_dump())
         editor.errors |= {START: found.problem} if found.problem else {}
-        if asked.carries and not found.problem:
-            editor.keep(FIT, found.model_copy(update={"carries": False}).model_dump())
-            components.beside(START, _carry)[START](editor, None)
-
-
-def _carry(editor: Editor, _value: Any) -> None:
-    if not (fit := current(editor.visit)):
-        editor.keep(FIT, HeldFit(key=_key(_fitting(editor.visit)), carries=True).model_dump())
-        return
-    editor.open(fit.from_today())
-    editor.go_to, editor.notice = "explore", sentences(*fit.warnings)
 
 
 def _apply(editor: Editor, _value: Any) -> None:
@@ -135,7 +121,6 @@ def _apply(editor: Editor, _value: Any) -> None:
 
 ACTIONS: dict[str, Action] = {
     **components.beside(START, _start),
-    **components.beside(CARRY, _carry),
     _FINISH: _finish,
     APPLY: _apply,
 }

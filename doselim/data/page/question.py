@@ -16,7 +16,7 @@ from doselim.formatting import date_after
 from doselim.i18n import N_, _
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, Slider
-from doselim.model.start import UnderWay
+from doselim.model.start import Counted, UnderWay
 from doselim.sentences.setting_names import axis_options
 from doselim.sentences.wording import day_name, plain
 from doselim.web.editing import Action, Editor
@@ -39,6 +39,8 @@ class Comparison:
     free: list[str]
     noise: str
     incomplete: int
+    so_far: Cases
+    """The rows for an outlook: also those before day 0, unless the window has been narrowed."""
 
     @property
     def rows(self) -> Cases:
@@ -57,8 +59,15 @@ def ask(form: Form, visit: Visit) -> Comparison | None:
     if isinstance((scenario := visit.scenario).start, UnderWay):
         return None
     cases = source.cases().on_days_of(scenario)
+    form.group = "data-incomplete"
+    incomplete = int(form.number("incomplete", INCOMPLETE, 0, slider=False))
+    if isinstance(scenario.start, Counted):
+        return Comparison(source, cases, (0, 0), scenario, [], "", incomplete, cases)
     window = _window(form, cases, scenario)
-    incomplete = int(form.number("incomplete", INCOMPLETE, 0))
+    first = window[0] if "window.first" in form.chosen else -np.inf
+    last = window[1] if "window.last" in form.chosen else np.inf
+    kept = (first <= cases.starts) & (cases.starts <= last)
+    so_far = cases if kept.all() else cases.only(kept)
 
     form.group = "data-free"
     outbreak, start = with_free_start(scenario)
@@ -79,7 +88,7 @@ def ask(form: Form, visit: Visit) -> Comparison | None:
         "noise", _("Scatter"), {x: _(name) for x, name in NOISES.items()}, "poisson"
     )
     free += [other] * (other != _NO_OTHER)
-    return Comparison(source, cases, window, scenario, free, noise, incomplete)
+    return Comparison(source, cases, window, scenario, free, noise, incomplete, so_far)
 
 
 def _window(form: Form, cases: Cases, scenario: Scenario) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from doselim.formatting import calendar_date, count
 from doselim.i18n import N_, _, ngettext
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
+from doselim.model.start import Today
 from doselim.sentences.wording import day_name, plural_count
 
 _MOST_DOSES_A_PERSON = 10
@@ -60,7 +61,8 @@ def _new_start(first: Cases | DeliveryTable, scenario: Scenario) -> list[str]:
 
 
 def case_effects(cases: Cases, scenario: Scenario) -> list[str]:
-    found = _new_start(cases, scenario) + early_rows(cases.on_days_of(scenario))
+    early = [] if isinstance(scenario.start, Today) else early_rows(cases.on_days_of(scenario))
+    found = _new_start(cases, scenario) + early
     return found + _too_few_people(float(cases.counts.sum()), scenario)
 
 

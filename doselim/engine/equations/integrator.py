@@ -28,6 +28,7 @@ from doselim.engine.packing import (
     BEDS,
     CONTACT,
     D_V,
+    FIRST_DAY,
     HORIZON,
     MOST_REACHED,
     OF_INFECTION,
@@ -51,6 +52,7 @@ MOST_STEPS = 1_500_000
 FADED = 0.5
 """The look-ahead ends once the number infected falls through this."""
 _STEPS_A_CALL = 200_000
+_FIRST_STEP, _STEP_ONCE_UNDER_WAY = 0.01, 1.0
 
 _DELIVERED = positions(f"{product}_delivered" for product in STOCKS)
 (_CASES,) = positions(["cases"])
@@ -124,7 +126,8 @@ def _begin(problems: Problems, n: int, w: Workspace, p: Progress, marks: Floats)
         for i in w.infected:
             w.y[i] = 0.0
     p.problem, p.sampled, p.steps, p.most_steps = n, 0, 0, MOST_STEPS
-    p.t, p.h, p.depth, p.last_day = 0.0, 0.01, 0.0, problems.constants[n, HORIZON]
+    p.t, p.last_day = problems.constants[n, FIRST_DAY], problems.constants[n, HORIZON]
+    p.h, p.depth = _STEP_ONCE_UNDER_WAY if p.t else _FIRST_STEP, 0.0
     marking.start_marks(w.y, marks)
     marks[STEPS] = MOST_STEPS
 

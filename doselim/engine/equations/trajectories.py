@@ -107,15 +107,19 @@ def solve(
     steps_ahead: int = 0,
     *,
     each_group: bool = False,
+    ledgers: Floats | None = None,
 ) -> Trajectories:
-    """Sample each solution at these ascending times. All is NaN if that takes too long."""
+    """Sample each solution at these ascending times. All is NaN if that takes too long.
+
+    Solutions that carry on from earlier ones are given those ones' `ledgers`.
+    """
     # The kernel writes the days of reactive orders.
     packed, n = problems._replace(days=problems.days.copy()), len(problems.days)
     groups = group_count(problems)
     solutions = integrator.Solutions(
         samples=np.zeros((n, len(times), vector_size(groups * each_group))),
         marks=np.zeros((n, marks.MARKS_SIZE)),
-        ledgers=np.zeros((n, 2, ledger.LEDGER_SIZE)),
+        ledgers=np.zeros((n, 2, ledger.LEDGER_SIZE)) if ledgers is None else ledgers.copy(),
         stock_after=np.zeros_like(packed.days),
     )
     solved, workspace = 0, own_workspace(groups)

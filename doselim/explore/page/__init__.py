@@ -1,6 +1,7 @@
 """The Explore page: what happens with these doses?"""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,7 @@ from doselim.charts import random_runs, time_series
 from doselim.charts.equilibria_table import equilibria_table
 from doselim.charts.figure import Chart, Table
 from doselim.charts.so_far import forecast_chart
-from doselim.explore.page import compare, shown_pins
+from doselim.explore.page import compare, outlook, shown_pins
 from doselim.explore.views import dose_map
 from doselim.explore.views.by_group import by_group
 from doselim.explore.views.overlay import with_pins
@@ -26,6 +27,7 @@ from doselim.sentences.supply_story import supply_story
 from doselim.web.components import ActionButton, aria, element, tile, typeset
 from doselim.web.groups.merging import offer_one_population
 from doselim.web.limits import affordable_ensemble
+from doselim.web.outlook_slots import either
 from doselim.web.page import Page
 from doselim.web.slots import Absent, ChartSlot, Slot, TableSlot, TextSlot, row
 from doselim.web.stage import projected
@@ -50,7 +52,8 @@ def _headline(visit: Visit) -> list[Any]:
 
 
 def _notes(visit: Visit) -> list[Component]:
-    return [element("P", typeset(note)) for note in headline.notes(visit.simulation)]
+    notes = [element("P", typeset(note)) for note in headline.notes(visit.simulation)]
+    return notes + outlook.back_to_the_outlook(visit)
 
 
 def _key_figure(name: str, figure: Callable[[Any], key_figures.KeyFigure]) -> Slot:
@@ -140,16 +143,19 @@ CHANCE_CHARTS = (
     _chance("fan", N_("How chance changes the course"), random_runs.fan),
     _chance("extinction-times", N_("When the disease dies out"), random_runs.extinction_times),
 )
+COMPARTMENTS = _series("compartments", N_("Everyone, by state"), time_series.compartments)
+SPREAD = _series("spread", N_("Spread and vaccine coverage"), time_series.spread)
+DOSE_MAP = ChartSlot("dose-map", N_("Cases averted with other amounts"), _map, feed="map")
 DETAILS = (
-    _series("compartments", N_("Everyone, by state"), time_series.compartments),
-    _series("spread", N_("Spread and vaccine coverage"), time_series.spread),
+    COMPARTMENTS,
+    SPREAD,
     TableSlot(
         "equilibria",
         N_("Where it can settle: the equilibria"),
         lambda visit: equilibria_table(find_equilibria(visit.scenario)),
         one_population=True,
     ),
-    ChartSlot("dose-map", N_("Cases averted with other amounts"), _map, feed="map"),
+    DOSE_MAP,
 )
 NO_EQUILIBRIA = TextSlot(
     "no-equilibria", offer_one_population, className="card prose offer", optional=True
@@ -166,28 +172,50 @@ SLOTS = (
     *CHANCE_CHARTS,
     *DETAILS,
     NO_EQUILIBRIA,
+    *outlook.SLOTS,
     *compare.SLOTS,
 )
 
 
-def _summary() -> Component:
-    return html.Div(HEADLINE.layout(), role="status", **aria(live="polite"))
+def _summary(slot: Slot) -> Component:
+    return html.Div(slot.layout(), role="status", **aria(live="polite"))
 
 
 def _stage() -> list[Component]:
     tiles = [slot for slot in TILES if slot.id in ("cases-averted", "deaths-averted", "chance")]
-    return [_summary(), row(tiles, "tiles"), row(STAGE_CHARTS, "cards")]
+    plain = [_summary(HEADLINE), row(tiles, "tiles"), row(STAGE_CHARTS, "cards")]
+    charts = row((outlook.STAGE_CHART, STAGE_CHARTS[1]), "cards")
+    ahead = [_summary(outlook.HEADLINE), outlook.TILES.layout(), charts, outlook.RECORD.layout()]
+    return [either(plain, ahead)]
 
 
-def layout() -> Component:
+def _first_screen(finding: Slot, *parts: Component) -> Component:
     pin = ActionButton(
         _("Pin"), action="pin", title=_("Keep this scenario, to compare it with others")
     )
-    summary = html.Div([_summary(), pin], className="summary-row")
-    first = [summary, row(TILES, "tiles"), row(MAIN_CHARTS, "cards"), NOTES.layout()]
+    summary = html.Div([_summary(finding), pin], className="summary-row")
+    return html.Div([summary, *parts], className="first-screen")
+
+
+def _of_the_model() -> list[Component]:
+    first = _first_screen(HEADLINE, row(TILES, "tiles"), row(MAIN_CHARTS, "cards"), NOTES.layout())
     below = row((FORECAST, HOSPITAL, *CHANCE_CHARTS, *DETAILS), "cards below")
-    rest = BY_GROUP.layout(), compare.layout(), below, NO_EQUILIBRIA.layout()
-    return html.Div([html.Div(first, className="first-screen"), *rest])
+    return [first, BY_GROUP.layout(), compare.layout(), below, NO_EQUILIBRIA.layout()]
+
+
+def _of_an_outlook() -> list[Component]:
+    """Luck within one outbreak, and where it would settle, say little beside the bands."""
+    charts = row((outlook.CHART, MAIN_CHARTS[1]), "cards")
+    first = _first_screen(outlook.HEADLINE, outlook.TILES.layout(), charts, outlook.RECORD.layout())
+    below = row(
+        (HOSPITAL, COMPARTMENTS, SPREAD, replace(DOSE_MAP, className="wide")), "cards below"
+    )
+    rest = BY_GROUP.layout(), compare.layout(), below
+    return [first, NOTES.layout(), outlook.to_the_plain_model(), *rest]
+
+
+def layout() -> Component:
+    return html.Div(either(_of_the_model(), _of_an_outlook()))
 
 
 PAGE = Page(
@@ -197,7 +225,7 @@ PAGE = Page(
     layout,
     SLOTS,
     shown_pins.ask,
-    actions=compare.ACTIONS,
+    actions=compare.ACTIONS | outlook.ACTIONS,
     keeps=[shown_pins.KEPT],
     downloads={"pins": compare.pins_file},
     stage=_stage,

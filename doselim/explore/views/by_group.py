@@ -33,8 +33,8 @@ def per_thousand(people: float) -> str:
     return count(people) if people >= 1 or people < 0.005 else significant(people, 2)
 
 
-def _against_no_doses(groups: GroupRuns, what: str, colour: str) -> list[str]:
-    own, without = (1000 * x / groups.sizes for x in (groups.final(what), groups.baseline[what]))
+def _against_no_doses(groups: GroupRuns, sizes: Floats, what: str, colour: str) -> list[str]:
+    own, without = (1000 * x / sizes for x in (groups.final(what), groups.baseline[what]))
     top, aside = max(own.max(), without.max(), 1e-9), _("against {count}")
     return [
         Gauge.of(
@@ -62,19 +62,22 @@ def _when(simulation: Simulation, spans: Floats) -> list[str]:
 
 def by_group(simulation: Simulation, groups: GroupRuns) -> Table:
     spans = _vaccination_days(simulation, groups)
+    sizes = np.array(simulation.scenario.population.sizes)
     shown: dict[str, Any] = {
         _("Group"): map(Verbatim, groups.names),
-        _("People"): map(count, groups.sizes),
-        _("Cases per 1,000"): _against_no_doses(groups, "cases", COLOURS["cases"]),
+        _("People"): map(count, sizes),
+        _("Cases per 1,000"): _against_no_doses(groups, sizes, "cases", COLOURS["cases"]),
     }
     if simulation.scenario.disease.death_rate:
-        shown[_("Deaths per 1,000")] = _against_no_doses(groups, "deaths", COLOURS["highlight"])
+        shown[_("Deaths per 1,000")] = _against_no_doses(
+            groups, sizes, "deaths", COLOURS["highlight"]
+        )
     if np.isfinite(spans).any():
         shown[_("Vaccine doses")] = map(count, groups.final("vaccine_used"))
         shown[_("Vaccinated")] = _when(simulation, spans)
     if simulation.outcomes["treatment.used"] >= 0.5:
         shown[_("Treatment doses")] = map(count, groups.final("treatment_used"))
-    columns: dict[str, Any] = {"group": groups.names, "people": groups.sizes}
+    columns: dict[str, Any] = {"group": groups.names, "people": sizes}
     columns |= {x: groups.final(x) for x in SUMMARISED}
     columns |= {f"baseline_{x}": without for x, without in groups.baseline.items()}
     columns |= {"first_vaccination_day": spans[0], "last_vaccination_day": spans[1]}

@@ -18,6 +18,7 @@ from doselim.model.scenario import Scenario
 from doselim.model.supply import Stocked
 from doselim.results.columns import Columns
 from doselim.results.ensemble import Ensemble
+from doselim.results.outlook.current import up_to_date
 from doselim.results.simulation import Simulation, simulate
 from doselim.sentences.assumptions import assumptions, in_file_order
 from doselim.sentences.supply_story import supply_story
@@ -40,7 +41,7 @@ _OUTCOMES = (
 _ROUNDING = 1e-6
 
 # Pins are drawn again at every move of a slider.
-_simulate = lru_cache(maxsize=24)(simulate)
+_simulate = lru_cache(maxsize=24)(lambda scenario: simulate(up_to_date(scenario)))
 
 
 class Entry(NamedTuple):

@@ -1,6 +1,5 @@
 """A scenario as SBML level 3, written from the list of flows, with shipments as events."""
 
-import math
 import unicodedata
 
 from doselim.handover.files.sbml_groups import add_groups
@@ -81,13 +80,12 @@ def _add_dose_rate(model: SbmlModel, name: str, curve: Curve) -> None:
 
 
 def _add_timetable(model: SbmlModel, problem: Problem, late: dict[str, float]) -> None:
-    arrival_day, campaign_day, measures = problem.timetable
+    arrival_day, campaign_day, measures, course = timetable = problem.timetable
     if late:
         first = {x: repr(float(amount)) for x, amount in late.items()}
         model.add_event("first_infections", f"time >= {arrival_day!r}", first)
-    for i, day in enumerate(sorted({day for *days, _left in measures for day in days}), 1):
-        contact = math.prod(left for start, end, left in measures if start <= day < end)
-        model.add_event(f"measures_{i}", f"time >= {day!r}", {"m": repr(contact)})
+    for i, day in enumerate(sorted({x for *days, _factor in measures + course for x in days}), 1):
+        model.add_event(f"measures_{i}", f"time >= {day!r}", {"m": repr(timetable.contact(day))})
     if problem.features.campaign:
         model.add_parameter("Q_most", problem.dynamics.rates.Q_most)
         started = f"time >= {campaign_day!r} and Q < Q_most"

@@ -7,11 +7,12 @@ import tomllib
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from doselim.backend.work import forecast_work
+from doselim.backend.work import bands_work, forecast_work
 from doselim.charts import random_runs, time_series
 from doselim.charts.figure import Chart, Table
+from doselim.charts.outlook import TITLE, typical_course, with_bands
 from doselim.charts.palette import COLOURS, FONT
 from doselim.charts.pictures import picture
 from doselim.charts.so_far import forecast_chart
@@ -29,12 +30,15 @@ from doselim.model.regrouping import GROUPS, MATRIX, PHASES
 from doselim.model.scenario import Scenario
 from doselim.plan.views.answer import Answer
 from doselim.results.forecast import doubts_of
-from doselim.sentences import headline, key_figures
+from doselim.results.outlook.current import has_outlook
+from doselim.results.outlook.verdict import warnings_about
+from doselim.sentences import headline, key_figures, outlook
 from doselim.sentences.assumptions import assumptions
 from doselim.sentences.groups import in_order
+from doselim.sentences.key_figures import KeyFigure
 from doselim.sentences.response_story import ideals
 from doselim.sentences.sources import left_out
-from doselim.sentences.wording import CREDIT, plain
+from doselim.sentences.wording import CREDIT, plain, sentences
 
 _NO_REAL_DISEASE = N_(
     "It explores scenarios and does not forecast. Its defaults describe no real disease."
@@ -46,7 +50,9 @@ _LIMITS = (
     N_("No infection comes in from outside, so elimination lasts only while that holds."),
     N_("The equations count fractions of people, and can rebound where a real outbreak would end."),
     N_("Doses expire at a steady rate, not on a date. Costs are the price of doses alone."),
-    N_("The interval on a chance of elimination covers luck alone, not doubt about the settings."),
+)
+_LUCK = N_(
+    "The interval on a chance of elimination covers luck alone, not doubt about the settings."
 )
 _AS_ONE = N_(
     "People mix evenly: there are no ages, places or seasons, and nobody reacts by themselves."
@@ -82,6 +88,44 @@ def _figure(title: str, chart: Chart, size: tuple[float, float]) -> dict[str, An
     return {"title": title, "caption": plain(chart.caption), "source": source}
 
 
+class _Lead(NamedTuple):
+    """What the brief opens with."""
+
+    finding: str
+    explanation: str
+    tiles: list[KeyFigure]
+    figure: dict[str, Any]
+    notes: list[str]
+    limit: str
+
+
+def _of_one_run(comparison: Comparison) -> _Lead:
+    run, ensemble = comparison.current, comparison.ensembles.get(0)
+    tiles = [key_figures.cases_averted(run), key_figures.deaths_averted(run)]
+    tiles += [*([key_figures.chance(ensemble)] if ensemble else []), key_figures.reproduction(run)]
+    cases = with_pins(time_series.new_cases, run, comparison.pinned)
+    figure = _figure(_("New cases a day, against no doses"), cases, _WIDE)
+    limit = _(_NOT_FITTED if run.scenario.origin else _NO_REAL_DISEASE)
+    return _Lead(headline.finding(run), headline.explanation(run), tiles, figure, [], limit)
+
+
+def _of_an_outlook(comparison: Comparison) -> _Lead:
+    run, scenario = comparison.current, comparison.current.scenario
+    bands = bands_work(scenario).result()
+    chart = with_bands(with_pins(typical_course, run, comparison.pinned), run, bands)
+    return _Lead(
+        outlook.finding(run, bands),
+        sentences(outlook.explanation(run), *warnings_about(scenario)),
+        outlook.key_figures(run, bands),
+        _figure(_(TITLE), chart, _WIDE),
+        [outlook.beside_past_outbreaks(scenario, bands), outlook.track_record(scenario)],
+        _(
+            "The first chart and the figures above it are over many possible outbreaks. Other "
+            "figures are for the typical one. All of them take the usual response as given."
+        ),
+    )
+
+
 def brief(
     comparison: Comparison,
     answers: Sequence[Answer] = (),
@@ -92,13 +136,13 @@ def brief(
     import jinja2
 
     run, pins, scenario = comparison.current, comparison.pinned, comparison.current.scenario
-    ensemble = comparison.ensembles.get(0)
-    tiles = [key_figures.cases_averted(run), key_figures.deaths_averted(run)]
-    tiles += [*([key_figures.chance(ensemble)] if ensemble else []), key_figures.reproduction(run)]
-    cases, stocks = (with_pins(x, run, pins) for x in (time_series.new_cases, time_series.stocks))
+    is_outlook = has_outlook(scenario)
+    ensemble = None if is_outlook else comparison.ensembles.get(0)
+    lead = _of_an_outlook(comparison) if is_outlook else _of_one_run(comparison)
+    stocks = with_pins(time_series.stocks, run, pins)
     pair = [_figure(_("Doses in stock"), stocks, _HALF if ensemble else _WIDE)]
-    notes = [*headline.notes(run), *(ideal.sentence for ideal in ideals(run))]
-    main = [_figure(_("New cases a day, against no doses"), cases, _WIDE)]
+    notes = [*lead.notes, *headline.notes(run), *(ideal.sentence for ideal in ideals(run))]
+    main = [lead.figure]
     if doubts_of(scenario):
         band = forecast_chart(scenario, forecast_work(scenario).result())
         main.append(_figure(band.title, band, _LOW))
@@ -109,7 +153,7 @@ def brief(
     if ensemble:
         fan = random_runs.fan(run, ensemble)
         pair.append(_figure(_("How chance changes the course"), fan, _HALF))
-    else:
+    elif not is_outlook:
         notes.append(
             _("The chance of elimination is left out: its random runs take too long here.")
         )
@@ -126,11 +170,11 @@ def brief(
         language=language(),
         colours=COLOURS,
         font=FONT,
-        words=_words(),
+        words=_words(is_outlook),
         title=printable(scenario.name).strip() or _("Vaccine and treatment doses: a scenario"),
-        finding=headline.finding(run),
-        explanation=headline.explanation(run),
-        tiles=[tile._replace(label=plain(tile.label)) for tile in tiles],
+        finding=lead.finding,
+        explanation=lead.explanation,
+        tiles=[tile._replace(label=plain(tile.label)) for tile in lead.tiles],
         main=main,
         pair=pair,
         notes=[plain(note) for note in notes],
@@ -142,9 +186,9 @@ def brief(
             x for path, x in assumptions(scenario).items() if not path.startswith(_IN_TABLES)
         ],
         limits=[
-            _(_NOT_FITTED if scenario.origin else _NO_REAL_DISEASE),
+            lead.limit,
             *left_out(scenario),
-            *map(_, (_IN_GROUPS if run.groups else _AS_ONE, *_LIMITS)),
+            *map(_, (_IN_GROUPS if run.groups else _AS_ONE, *_LIMITS, *[_LUCK] * bool(ensemble))),
         ],
         sources=sources_table(scenario),
         by_group=run.groups and by_group(run, run.groups),
@@ -179,9 +223,11 @@ def _tables(comparison: Comparison) -> list[tuple[str, Table]]:
     ]
 
 
-def _words() -> dict[str, str]:
+def _words(is_outlook: bool) -> dict[str, str]:
     return {
-        "kind": _("doselim brief. It explores a scenario; it does not forecast."),
+        "kind": _("doselim brief. An outlook is a range, not a promise.")
+        if is_outlook
+        else _("doselim brief. It explores a scenario; it does not forecast."),
         "results": _("What these doses do"),
         "assumptions": _("Assumptions"),
         "limits": _("Limits of the model"),

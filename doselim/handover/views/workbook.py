@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from doselim.backend.work import bands_work
 from doselim.charts.outcome_styles import OUTCOME_STYLES
+from doselim.charts.outlook import typical_course, with_bands
 from doselim.engine.workers import Watcher, unwatched
 from doselim.explore.views.by_group import by_group
 from doselim.explore.views.comparison import Comparison, outcomes_table, settings_table
@@ -15,12 +17,32 @@ from doselim.i18n import _
 from doselim.model.products import PRODUCTS
 from doselim.model.supply import Schedule
 from doselim.results.columns import Columns, series_columns
+from doselim.results.outlook.current import has_outlook
+from doselim.results.simulation import Simulation
 from doselim.sentences.assumptions import assumptions
 from doselim.sentences.wording import plain
 
 
 def _columns(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:
     return {name: [row[i] for row in rows] for i, name in enumerate(names)}
+
+
+def _of_an_outlook(simulation: Simulation) -> dict[str, Columns]:
+    bands = bands_work(simulation.scenario).result()
+    spreads = [
+        (plain(OUTCOME_STYLES[key].title), *spread.values(), key)
+        for key, spread in bands.summary().items()
+    ]
+    head = [
+        _("Outcome"),
+        _("Low (1 in 20)"),
+        _("Typical"),
+        _("Mean"),
+        _("High (1 in 20)"),
+        _("Key"),
+    ]
+    weekly = with_bands(typical_course(simulation), simulation, bands).columns()
+    return {_("Outlook"): _columns(head, spreads), _("Outlook by week"): weekly}
 
 
 def workbook(comparison: Comparison, watch: Watcher = unwatched) -> bytes:
@@ -57,6 +79,8 @@ def workbook(comparison: Comparison, watch: Watcher = unwatched) -> bytes:
         _("Summary"): _columns([_("Outcome"), _("Value"), _("Key")], summary),
         _("Series"): series_columns(simulation),
     }
+    if has_outlook(scenario):
+        sheets = _of_an_outlook(simulation) | sheets
     if simulation.groups:
         tables = by_group(simulation, simulation.groups), *input_tables(scenario)
         sheets |= {table.title: table.columns for table in tables}

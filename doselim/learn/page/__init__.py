@@ -50,6 +50,10 @@ def _equations(visit: Visit) -> list[Any]:
     )
     if visit.simulation.problem.course != 1:
         note += " " + _("Vaccine is counted here in courses: the doses that one person takes.")
+    if visit.simulation.problem.features.partly_at_risk:
+        note += " " + _(
+            "The people here are those at risk, and c is their share of the teams' work."
+        )
     if visit.simulation.groups:
         note += " " + _(
             "Each group has its own copy of these, except for the two stocks. In it, β multiplies "

@@ -92,7 +92,10 @@ _SHUT_BELOW = 0.02
 
 def _arrow_of(flow: Flow) -> str:
     """Flows that make the same move share an arrow, which goes by the routine's name."""
-    shared = {"vaccinated birth without effect": "birth"}
+    shared = {
+        "vaccinated birth without effect": "birth",
+        "vaccination of others": "vaccination without effect",
+    }
     return shared.get(flow.name, flow.name.replace("campaign", "vaccination"))
 
 

@@ -20,16 +20,18 @@ _NOT_IN_THE_EQUATIONS = ("supply", "start", "cost", "half_stock", "steepness", "
 
 
 _OF_A_RESPONSE = {
-    "m": N_("The share of transmission that the measures in force leave."),
+    "m": N_("What measures, and any other change over time, multiply transmission by."),
+    "o": N_("The people who are not at risk, for each one who is: 1/f − 1."),
     "c": N_("People whom the teams reach a day: 0 outside the campaign, or with no doses."),
     "s": N_("The chance that a campaign's dose protects someone who was susceptible."),
-    "N_0": N_("The people alive on day 0."),
+    "N_0": N_("The people at risk on day 0."),
     "delta_T": N_("The death rate under care."),
 }
 
 
 def _applies(path: str, value: float | None) -> bool:
-    off = {"most_per_day": None, "days_to_protection": 0}.get(path.rpartition(".")[2], "")
+    unused = {"most_per_day": None, "days_to_protection": 0, "at_risk": 1}
+    off = unused.get(path.rpartition(".")[2], "")
     return value != off and not any(part in path for part in _NOT_IN_THE_EQUATIONS)
 
 

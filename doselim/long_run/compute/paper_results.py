@@ -75,7 +75,7 @@ def _functions(problem: Problem, product: str) -> list[tuple[Curve, float]]:
 
 def of_the_paper(problem: Problem) -> bool:
     """Whether the equations end up as the paper's, once campaigns and measures are over."""
-    lasting = problem.features._replace(campaign=False, measures=False, hospital=False)
+    lasting = problem.features._replace(campaign=False, changing=False, hospital=False)
     return lasting == Features() and problem.course == 1
 
 

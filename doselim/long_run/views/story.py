@@ -97,8 +97,12 @@ def explanation(scenario: Scenario, equilibria: Sequence[Equilibrium]) -> str:
         said += [_(_SUPPLIES[supply]) for supply in supplies if supply in _SUPPLIES]
     if not scenario.disease.symptomatic_fraction and len(equilibria) > 1:
         said.append(_("Nobody has symptoms, so it spreads unseen."))
-    if problem.features.campaign or problem.features.measures:
+    if problem.features.campaign or problem.timetable.measures:
         said.append(_("Campaigns and measures end, so they play no part here."))
+    if problem.timetable.course:
+        said.append(_("Changes in transmission over time are left out here."))
+    if problem.features.partly_at_risk:
+        said.append(_("The people counted here are those at risk."))
     return " ".join(said)
 
 

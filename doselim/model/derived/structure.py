@@ -100,8 +100,10 @@ class Features(NamedTuple):
     campaign: bool = False
     routine_ceiling: bool = False
     treatment_ceiling: bool = False
-    measures: bool = False
+    changing: bool = False
+    """Transmission changes with time."""
     hospital: bool = False
+    partly_at_risk: bool = False
 
 
 @cache
@@ -115,8 +117,9 @@ def model_with(features: Features, whole: Model = MODEL) -> Model:
         (features.campaign, "c", ZERO),
         (features.routine_ceiling, "v_most", "inf"),
         (features.treatment_ceiling, "g_most", "inf"),
-        (features.measures, "m", ONE),
+        (features.changing, "m", ONE),
         (features.hospital, "alpha", ZERO),
+        (features.partly_at_risk, "o", ZERO),
     ):
         known |= {} if in_use else {symbol: otherwise}
     return whole.given(**known)

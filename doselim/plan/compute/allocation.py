@@ -140,14 +140,15 @@ class _Allocating:
     def __init__(self, scenario: Scenario, goal: str, effort: Effort) -> None:
         self._scenario, self._effort = scenario.put(PHASES, ()), effort
         self._goal, self._other = GOALS.index(goal), GOALS.index(other_goal(goal))
-        reached = float(Solved(self._scenario).run.final("Q")[0])
+        solved = Solved(self._scenario)
+        reached = float(solved.run.final("Q")[0])
         if math.isnan(reached):
             raise too_many_steps()
         population = scenario.population
-        already = tuple((already_reached(scenario) / population.sizes).tolist())
-        self._plans = Plans(
-            tuple(population.sizes), scenario.vaccine.campaign.coverage, reached, already
-        )
+        sizes = np.multiply(population.sizes, at_risk := solved.problem.at_risk)
+        already = tuple((already_reached(scenario) / sizes).tolist())
+        coverage = scenario.vaccine.campaign.coverage
+        self._plans = Plans(tuple(population.sizes), coverage, reached / at_risk, already, at_risk)
         self._chosen = _rules(scenario, goal, self._plans)
         self._exact: dict[Plan, tuple[list[Any], Floats]] = {}
         self._solutions, self._spent = (

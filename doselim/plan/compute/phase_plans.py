@@ -32,6 +32,7 @@ class Plans:
     """The people whom it can reach within the period."""
     already: tuple[float, ...]
     """The share of each group that it reached before day 0."""
+    at_risk: float = 1.0
 
     @property
     def everyone(self) -> Step:
@@ -73,7 +74,7 @@ class Plans:
         phases = max(map(len, plans)) + 1
         rest = [[self.most] * len(self.sizes)] * phases
         shares = np.subtract([(self.covered(x)[1:] + rest)[:phases] for x in plans], self.already)
-        return np.asarray(shares.clip(min=0) * self.sizes)
+        return np.asarray(shares.clip(min=0) * self.sizes * self.at_risk)
 
     def phases(self, plan: Plan, names: tuple[str, ...]) -> tuple[Phase, ...]:
         phases, covered = [], np.array(self.already)

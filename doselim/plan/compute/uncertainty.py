@@ -1,6 +1,6 @@
 """What follows from not knowing the settings. The chain's randomness plays no part here."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,18 +17,21 @@ from doselim.model.regrouping import value_in_force
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting
 from doselim.model.sources import plausible_range
+from doselim.model.start import Counted
 from doselim.plan.compute.batching import slices
 from doselim.results.aims import AIMS
-from doselim.results.axes import Axes
-from doselim.results.forecast import FitAxes, deviations, doubts_of
+from doselim.results.axes import DERIVED_AXES, Axes, axes_of
+from doselim.results.draws import DrawAxes
+from doselim.results.forecast import FitAxes, doubts_of
 from doselim.results.many_scenarios import solved_groups
 from doselim.results.outcomes import OUTCOMES, doses_in_a_unit
+from doselim.results.outlook.current import draws_of, has_outlook
 from doselim.results.simulation import or_null
 
 Ranges = Mapping[str, tuple[float, float]]
 
 FIT = "fit"
-"""Stands for all that a fit estimated, which varies together."""
+"""Stands for all that a fit estimated, or that an outlook draws, which varies together."""
 BASE_SAMPLES = 512
 QUANTILES = 0.05, 0.25, 0.5, 0.75, 0.95
 USUAL_SPREAD = 0.2
@@ -58,7 +61,9 @@ _ROUNDING = 1e-5
 
 def variable_settings(scenario: Scenario) -> dict[str, Setting]:
     fixed = "ensemble", "horizon_days", "vaccine.cost", "treatment.cost"
-    return {x: one for x, one, _value in scenario.settings() if not x.startswith(fixed)}
+    drawn = ("population.at_risk",) * has_outlook(scenario)
+    settings = {x: one for x, one in axes_of(scenario).items() if x not in DERIVED_AXES}
+    return {x: one for x, one in settings.items() if not x.startswith(fixed + drawn)}
 
 
 def usual_range(scenario: Scenario, path: str) -> tuple[float, float]:
@@ -78,6 +83,17 @@ def usual_range(scenario: Scenario, path: str) -> tuple[float, float]:
     return low, high
 
 
+def has_doubt_of_its_own(scenario: Scenario) -> bool:
+    """It is unsure even with no range for any setting."""
+    return has_outlook(scenario) or bool(doubts_of(scenario))
+
+
+def _axes(scenario: Scenario, names: Sequence[str]) -> DrawAxes | FitAxes:
+    if has_outlook(scenario):
+        return DrawAxes(scenario, names, draws_of(scenario))
+    return FitAxes(scenario, names)
+
+
 def usual_ranges(scenario: Scenario) -> dict[str, tuple[float, float]]:
     """The disease's main settings, and those of each product and campaign that there is."""
     horizon = scenario.horizon_days
@@ -85,16 +101,14 @@ def usual_ranges(scenario: Scenario) -> dict[str, tuple[float, float]]:
     own = {path: value for path, _setting, value in settings_in_use(scenario)}
     paths = [*(x for part in used for x in _USUAL[part]), *_OF_A_RESPONSE]
     # The counts have settled how fast it grows, which a range for any one of these would undo.
-    fitted = (
-        {*_OF_GROWTH, *(x for one in doubts for x, _slope in one.of_settings)}
-        if (doubts := doubts_of(scenario))
-        else ()
-    )
+    doubts = doubts_of(scenario)
+    fitted = {x for one in doubts for x, _slope in one.of_settings}
+    fitted |= {*_OF_GROWTH} if doubts or isinstance(scenario.start, Counted) else set()
     return {x: usual_range(scenario, x) for x in paths if own.get(x) and x not in fitted}
 
 
 def checked_ranges(scenario: Scenario, ranges: Any) -> dict[str, tuple[float, float]]:
-    if not isinstance(ranges, Mapping) or not (ranges or doubts_of(scenario)):
+    if not isinstance(ranges, Mapping) or not (ranges or has_doubt_of_its_own(scenario)):
         raise InputError(_("Give a range for at least one setting."), "ranges")
     known, checked = variable_settings(scenario), {}
     for path, ends in ranges.items():
@@ -151,7 +165,7 @@ class Uncertainty:
         """The sampled combination than which only one in twenty is worse."""
         harm = self.values(self.ranked_outcome) * (1 if self.ranked_outcome in AIMS else -1)
         point = self.found["points"][np.argsort(harm)[int(QUANTILES[-1] * len(harm))]]
-        return FitAxes(self.scenario, list(self.ranges)).place(point.tolist())
+        return _axes(self.scenario, list(self.ranges)).place(point.tolist())
 
     def summary(self) -> dict[str, Any]:
         spreads = {
@@ -175,7 +189,7 @@ def sample_uncertainty(scenario: Scenario, ranges: Ranges, aim: str, effort: Eff
     # scipy.stats takes half a second to load, and most sessions never need it.
     from scipy.stats import qmc, sobol_indices
 
-    axes, n = FitAxes(scenario, list(ranges)), BASE_SAMPLES
+    axes, n = _axes(scenario, list(ranges)), BASE_SAMPLES
     factors = np.minimum(np.arange(len(axes.settings)), len(ranges))
     unit, d = qmc.Sobol(2 * len(factors), rng=scenario.ensemble.seed).random(n), factors[-1] + 1
     A, B = (_scaled(axes, ranges, half) for half in np.hsplit(unit, 2))
@@ -201,12 +215,12 @@ def sample_uncertainty(scenario: Scenario, ranges: Ranges, aim: str, effort: Eff
     return found | {"ranked": ranked, "indices": indices}
 
 
-def _scaled(axes: Axes, ranges: Ranges, unit: Floats) -> Floats:
+def _scaled(axes: DrawAxes | FitAxes, ranges: Ranges, unit: Floats) -> Floats:
     low, high = np.array(list(ranges.values()), float).reshape(-1, 2).T
     whole = np.array([setting.whole for setting in axes.settings[: len(ranges)]], bool)
     points = low + unit[:, : len(ranges)] * (high - low + whole)
     return np.hstack(
-        [np.where(whole, np.floor(points), points), deviations(unit[:, len(ranges) :])]
+        [np.where(whole, np.floor(points), points), axes.from_even(unit[:, len(ranges) :])]
     )
 
 

@@ -20,7 +20,12 @@ from doselim.plan.compute.budget import MARGIN, USUAL_MARGIN, checked_budget
 from doselim.plan.compute.deliveries import usual_orders
 from doselim.plan.compute.doses import TARGET, Goal
 from doselim.plan.compute.phase_search import GOALS
-from doselim.plan.compute.uncertainty import usual_range, usual_ranges, variable_settings
+from doselim.plan.compute.uncertainty import (
+    has_doubt_of_its_own,
+    usual_range,
+    usual_ranges,
+    variable_settings,
+)
 from doselim.plan.compute.work import (
     allocation_work,
     budget_work,
@@ -39,7 +44,6 @@ from doselim.plan.views.uncertainty import uncertainty_answer
 from doselim.plan.views.waiting import waiting_answer, without_a_campaign
 from doselim.results.aims import AIMS, usual_aim
 from doselim.results.axes import DERIVED_AXES, doses_of, position
-from doselim.results.forecast import doubts_of
 from doselim.sentences.setting_names import axis_options, axis_title
 from doselim.sentences.wording import plain
 from doselim.web.forms import Form
@@ -185,7 +189,7 @@ def _ask_uncertainty(form: Form, scenario: Scenario) -> Question:
         ranges[path] = min(ends), max(ends)
 
     def work(visit: Visit) -> Work[Answer]:
-        if not (ranges or doubts_of(scenario)):
+        if not (ranges or has_doubt_of_its_own(scenario)):
             raise InputError(_("Choose at least one setting that you are unsure of."))
         return _told(uncertainty_work(scenario, ranges, aim), uncertainty_answer)
 

@@ -49,6 +49,8 @@ class Answer:
     limit: str = ""
     """What holds the response back. This and `ideals` follow from the basis."""
     ideals: Sequence[Ideal] = ()
+    over_draws: bool = False
+    """If not, where there is an outlook, it is about the typical outbreak."""
 
 
 def nothing_to_avert(outcome: str) -> Answer:

@@ -10,6 +10,7 @@ from doselim.plan.views.answer import Answer
 from doselim.results.simulation import simulate
 from doselim.sentences.benefit import delay_in_full, share_of
 from doselim.sentences.headline import from_today
+from doselim.sentences.outlook import OF_THE_TYPICAL
 from doselim.sentences.response_story import ideals
 from doselim.sentences.wording import sentences
 
@@ -44,5 +45,6 @@ def with_caveats(answer: Answer) -> Answer:
         if found.name and not found.doses_help:
             limit = sentences(_("More doses alone would change almost nothing."), limit)
     warning = sentences(delay_in_full(run), answer.warning)
-    detail = sentences(answer.detail, from_today(scenario))
+    typical = _(OF_THE_TYPICAL) if scenario.outlook and not answer.over_draws else ""
+    detail = sentences(answer.detail, from_today(scenario), typical)
     return replace(answer, detail=detail, warning=warning, limit=limit, ideals=ideals(run))

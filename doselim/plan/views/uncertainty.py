@@ -28,6 +28,7 @@ from doselim.plan.views.doses import DOSE_AXES
 from doselim.results.aims import AIMS
 from doselim.results.columns import Columns
 from doselim.results.forecast import doubts_of
+from doselim.results.outlook.current import has_outlook
 from doselim.sentences.benefit import share_of
 from doselim.sentences.key_figures import KeyFigure
 from doselim.sentences.setting_names import setting_name
@@ -63,6 +64,8 @@ def uncertainty_answer(result: Uncertainty) -> Answer:
         _("A negative share means more {what} than with no doses.").format(**words)
         * bool(result.spread(outcome)[0] < -0.001),
         _("The fit's own uncertainty is included.") * bool(doubts_of(result.scenario)),
+        _("This includes the outlook's doubt about the outbreak's size and course.")
+        * has_outlook(result.scenario),
         _leader(result),
         _("This is doubt about the settings. It leaves out the luck of a single outbreak."),
     )
@@ -74,11 +77,13 @@ def uncertainty_answer(result: Uncertainty) -> Answer:
     ]
     charts += [_stocks_chart(result)] if _stocked(result) else []
     more: Json = {"inputs": _ranges(result), "basis": Basis(result.scenario, AIMS[aim])}
-    return Answer(finding, detail, "", offers, _figures(result), charts, **more)
+    return Answer(finding, detail, "", offers, _figures(result), charts, over_draws=True, **more)
 
 
 def _name(result: Uncertainty, path: str) -> str:
     if path == FIT:
+        if has_outlook(result.scenario):
+            return _("The outbreak's size and course")
         return _("What was fitted to the counts")
     return plain(setting_name(path, result.scenario.setting(path)))
 

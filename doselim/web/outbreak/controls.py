@@ -8,12 +8,14 @@ from dash import html
 from dash.development.base_component import Component
 
 from doselim.charts import time_series
+from doselim.charts.outlook import typical_course
 from doselim.i18n import N_, _, speaking
 from doselim.model.errors import InputError
 from doselim.presets.diseases import presets
 from doselim.presets.places import listing
 from doselim.sentences import headline
 from doselim.sentences.sources import left_out
+from doselim.web import outlook_slots
 from doselim.web.components import (
     ActionButton,
     ChoiceControl,
@@ -52,7 +54,11 @@ CURVE = ChartSlot(
     lambda visit: time_series.new_cases(visit.simulation),
 )
 LEFT_OUT = TextSlot("guide-left-out", _left_out, className="left-out")
-SLOTS = EFFECT, CURVE, LEFT_OUT
+OUTLOOK = TextSlot(
+    "guide-outlook", outlook_slots.headline, feed=outlook_slots.FEED, quiet=True, className="effect"
+)
+BANDS = outlook_slots.chart_slot("guide-bands", lambda visit: typical_course(visit.simulation))
+SLOTS = EFFECT, CURVE, OUTLOOK, *BANDS.parts, LEFT_OUT
 
 
 def places() -> flask.Response:
@@ -137,15 +143,17 @@ def _form() -> list[Component]:
     ]
 
 
+def _preview(effect: TextSlot, chart: ChartSlot) -> Component:
+    return html.Div([html.Div(effect.layout(), role="status"), chart.layout()], className="preview")
+
+
 def guide() -> Component:
     """Its children are the form, the effect, what is left out, and the two steps that follow."""
     title = _("Your outbreak")
     return Guide(
         [
             html.Div(_form(), className="questions"),
-            html.Div(
-                [html.Div(EFFECT.layout(), role="status"), CURVE.layout()], className="preview"
-            ),
+            outlook_slots.either(_preview(EFFECT, CURVE), _preview(OUTLOOK, BANDS)),
             html.Details([html.Summary(_("What the model leaves out")), LEFT_OUT.layout()]),
             ActionButton(_("Who first?"), action=WHO_FIRST),
             DownloadButton(_("Get the brief"), slot="brief"),

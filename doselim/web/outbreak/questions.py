@@ -1,6 +1,7 @@
 """The guided start's questions: what each shows of a scenario, and what an answer does to it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,13 +15,14 @@ from doselim.model.origin import Origin
 from doselim.model.regrouping import GROUPS, value_in_force
 from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, amounts, day_of_period
-from doselim.model.start import Outbreak
+from doselim.model.start import Counted, Outbreak
 from doselim.model.supply import Stockpile
 from doselim.presets import answers
 from doselim.presets.answers import REACH, START_DAY, doses_in, rebuilt, with_ill
 from doselim.presets.building import SIZE, find_disease, place_name
 from doselim.presets.diseases import presets
-from doselim.presets.places import countries, find_country, find_provinces
+from doselim.presets.places import countries, country_name, find_country, find_provinces
+from doselim.presets.priors import is_by_age
 from doselim.sentences.groups import listed
 from doselim.web.typed import read_number
 
@@ -46,6 +48,10 @@ def _is_outbreak(scenario: Scenario) -> bool:
     return isinstance(scenario.start, Outbreak)
 
 
+def _has_immunity(scenario: Scenario) -> bool:
+    return isinstance(scenario.start, Outbreak | Counted)
+
+
 def _plain(path: str, applies: Callable[[Scenario], bool], setting: Setting) -> Number:
     return Number(
         setting,
@@ -56,6 +62,8 @@ def _plain(path: str, applies: Callable[[Scenario], bool], setting: Setting) -> 
 
 def _with_start(scenario: Scenario, path: str, value: Any) -> Scenario:
     """How many are incubating depends on it."""
+    if isinstance(scenario.start, Counted):
+        return with_values(scenario, {path: value})
     changed = with_values(scenario, {path: value, "start.latent": 0})
     if ill := scenario.get("start.symptomatic"):
         return with_ill(changed, ill)
@@ -68,7 +76,7 @@ def _immune(path: str, applies: Callable[[Scenario], bool]) -> Number:
     )
     return Number(
         _asked("start.immune_fraction", N_("Already immune"), help_text),
-        lambda x: value_in_force(x, path) if _is_outbreak(x) and applies(x) else None,
+        lambda x: value_in_force(x, path) if _has_immunity(x) and applies(x) else None,
         lambda x, value: _with_start(x, path, value),
     )
 
@@ -105,7 +113,7 @@ NUMBERS = {
             lambda x: x.population.size,
             _with_size,
         ),
-        "immune": _immune("start.immune_fraction", lambda x: not answers.is_by_age(x)),
+        "immune": _immune("start.immune_fraction", lambda x: not is_by_age(x)),
         "ill": Number(
             _asked("start.symptomatic", N_("People ill now"), ""),
             lambda x: x.get("start.symptomatic") if _is_outbreak(x) else None,
@@ -133,10 +141,16 @@ NUMBERS = {
 
 
 def numbers(scenario: Scenario) -> dict[str, Number]:
-    ages = range(len(scenario.population.groups) * answers.is_by_age(scenario))
+    ages = range(len(scenario.population.groups) * is_by_age(scenario))
     return NUMBERS | {
         f"{IMMUNE_BY_AGE}.{i}": _immune(f"{GROUPS}.{i}.immune_fraction", bool) for i in ages
     }
+
+
+def _name_of(code: str) -> str:
+    with suppress(InputError):
+        return code and country_name(code)
+    return code
 
 
 def _place_states(origin: Origin) -> dict[str, Any]:
@@ -145,10 +159,10 @@ def _place_states(origin: Origin) -> dict[str, Any]:
     except InputError:
         country = None
     if country is None:
-        return {PLACE: {"text": ", ".join([*origin.regions, origin.country])}}
+        return {PLACE: {"text": ", ".join([*origin.regions, _name_of(origin.country)])}}
     splits = ["", "ages", *["regions"] * (len(origin.regions or country.provinces) > 1)]
     states: dict[str, Any] = {
-        PLACE: {"text": place_name(country, origin.regions)},
+        PLACE: {"text": place_name(country.code, origin.regions)},
         SPLIT: {"text": origin.groups or "", "only": splits},
     }
     if origin.groups == "regions":
@@ -181,9 +195,10 @@ def outbreak_states(scenario: Scenario, magnitude: float) -> dict[str, Any]:
         states[f"{OUTBREAK}.ill"]["note"] = incubating.format(
             count=count(scenario.get("start.latent"))
         )
+    if _has_immunity(scenario):
         if answers.has_own_immunity(scenario):
             states[DISEASE]["note"] = _("Another disease replaces your figures for immunity.")
-        if answers.is_by_age(scenario):
+        if is_by_age(scenario):
             states[IMMUNE_BY_AGE] = {"names": scenario.population.names}
         elif scenario.population.groups:
             states[WHERE] = {"text": scenario.get("start.group") or ""}

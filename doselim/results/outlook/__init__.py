@@ -1,0 +1,1 @@
+"""From priors and counts to draws, and from draws to bands."""

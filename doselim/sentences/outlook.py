@@ -1,0 +1,167 @@
+"""An outlook in words: the typical outcome, a bad case, and how far either can be trusted."""
+
+import math
+
+import numpy as np
+
+from doselim.formatting import count, percent, roughly, roughly_percent, significant
+from doselim.i18n import N_, _
+from doselim.model.products import PRODUCTS
+from doselim.model.scenario import Scenario
+from doselim.model.start import Counted
+from doselim.results.outlook.bands import BAD, Bands
+from doselim.results.simulation import Simulation
+from doselim.sentences.headline import cannot_spread, from_today
+from doselim.sentences.key_figures import KeyFigure
+from doselim.sentences.response_story import beds_story, campaign_story
+from doselim.sentences.supply_story import supply_story
+from doselim.sentences.wording import day_name, in_context, period, sentences
+
+OF_THE_TYPICAL = N_("This is for the typical outbreak.")
+_HARDLY = 0.005
+
+
+def has_doses(simulation: Simulation) -> bool:
+    return any(supply_story(simulation, product).sentence for product in PRODUCTS)
+
+
+def _typical_and_bad(bands: Bands, what: str) -> tuple[float, float]:
+    """Without the doses."""
+    typical, bad = np.quantile(bands.totals(what)[1], [0.5, BAD], method="nearest").tolist()
+    return typical, bad
+
+
+def finding(simulation: Simulation, bands: Bands) -> str:
+    scenario, (typical, bad) = simulation.scenario, _typical_and_bad(bands, "cases")
+    if bad < 0.5:
+        return _("Expect no more cases in {period}.").format(period=period(scenario.horizon_days))
+    given, counted = has_doses(simulation), isinstance(scenario.start, Counted)
+    if given and counted:
+        sentence = _("Without these doses, expect about {typical} more cases; {bad} in a bad case.")
+    elif given:
+        sentence = _("Without these doses, expect about {typical} cases; {bad} in a bad case.")
+    elif counted:
+        sentence = _("Expect about {typical} more cases; {bad} in a bad case.")
+    else:
+        sentence = _("Expect about {typical} cases; {bad} in a bad case.")
+    expected = sentence.format(typical=roughly(typical), bad=roughly(bad))
+    return sentences(expected, _benefit(bands) if given else "")
+
+
+def _benefit(bands: Bands) -> str:
+    cases, deaths = map(bands.share_averted, ("cases", "deaths"))
+    if deaths >= _HARDLY and cases >= _HARDLY:
+        sentence = _("The doses typically avert {deaths} of deaths and {cases} of cases.")
+    elif deaths >= _HARDLY and cases <= -_HARDLY:
+        sentence = _("The doses typically avert {deaths} of deaths, but cases rise by {cases}.")
+    elif deaths >= _HARDLY:
+        sentence = _("The doses typically avert {deaths} of deaths, and hardly change the cases.")
+    elif cases >= _HARDLY:
+        sentence = _("The doses typically avert {cases} of cases.")
+    elif cases <= -_HARDLY:
+        sentence = _("The doses typically lead to {cases} more cases.")
+    else:
+        sentence = _("The doses typically make almost no difference.")
+    if percent(deaths) == percent(cases) and cases >= _HARDLY:
+        sentence = _("The doses typically avert {cases} of cases and of deaths.")
+    return sentence.format(cases=percent(abs(cases)), deaths=percent(deaths))
+
+
+def explanation(simulation: Simulation) -> str:
+    scenario = simulation.scenario
+    vaccine, treatment = (supply_story(simulation, product).sentence for product in PRODUCTS)
+    typical = sentences(treatment, beds_story(simulation))
+    return sentences(
+        from_today(scenario),
+        cannot_spread(scenario),
+        campaign_story(simulation) or vaccine,
+        typical and in_context(_("In the typical outbreak"), typical),
+    )
+
+
+def key_figures(simulation: Simulation, bands: Bands) -> list[KeyFigure]:
+    """Only those that say something."""
+    given, figures = has_doses(simulation), []
+    counted = [x for x in ("cases", "deaths") if _typical_and_bad(bands, x)[1] >= 0.5]
+    labels = {
+        "cases": (_("Cases to come"), _("Cases without these doses")),
+        "deaths": (_("Deaths to come"), _("Deaths without these doses")),
+    }
+    for what in counted:
+        typical, bad = map(roughly, _typical_and_bad(bands, what))
+        figures.append(KeyFigure(labels[what][given], typical, _bad_case(bad)))
+    labels = {
+        "cases": (_("Cases averted"), _("Extra cases")),
+        "deaths": (_("Deaths averted"), _("Extra deaths")),
+    }
+    for what in counted:
+        typical_averted = float(np.quantile(bands.averted(what), 0.5, method="nearest"))
+        amounts = typical_averted, bands.averted_in_a_bad_case(what)
+        if max(map(abs, amounts)) >= 0.5:
+            harms = max(amounts, key=abs) < 0
+            shown, bad = (roughly(-x if harms else x) for x in amounts)
+            figures.append(KeyFigure(labels[what][harms], shown, _bad_case(bad)))
+    return figures + _ending(simulation, bands) * bool(counted)
+
+
+def _bad_case(value: str) -> str:
+    return _("{value} in a bad case").format(value=value)
+
+
+def _ending(simulation: Simulation, bands: Bands) -> list[KeyFigure]:
+    typical, bad = np.quantile(bands.end_days[0], [0.5, BAD], method="nearest").tolist()
+    if not math.isfinite(typical):
+        return []
+    scenario = simulation.scenario
+    late = _("after the period in a bad case")
+    if math.isfinite(bad):
+        late = _bad_case(_weeks(bad))
+    label = _("Over in, with these doses") if has_doses(simulation) else _("Over in")
+    if scenario.start_date:
+        late = _("by {day}; {later}").format(day=day_name(typical, scenario.start_date), later=late)
+    return [KeyFigure(label, _weeks(typical), late)]
+
+
+def _weeks(days: float) -> str:
+    weeks = max(round(days / 7), 1)
+    return _("1 week") if weeks == 1 else _("{count} weeks").format(count=roughly(weeks))
+
+
+def beside_past_outbreaks(scenario: Scenario, bands: Bands) -> str:
+    """The attack rate: reported cases so far and to come, as a share of everyone."""
+    so_far, size = getattr(scenario.start, "reported", 0), scenario.population.size
+    typical, bad = (
+        roughly_percent((so_far + scenario.reporting.fraction * x) / size)
+        for x in _typical_and_bad(bands, "cases")
+    )
+    ours = _("Attack rate in all: {typical}, or {bad} in a bad case (1 in 20).")
+    if not (record := scenario.outlook and scenario.outlook.record):
+        return ours.format(typical=typical, bad=bad)
+    median, high = map(roughly_percent, record.attack_rates)
+    past = _("Of past outbreaks in {where}, half stayed under {median}, and 19 in 20 under {high}.")
+    return sentences(
+        ours.format(typical=typical, bad=bad),
+        past.format(where=_(record.where), median=median, high=high),
+    )
+
+
+def track_record(scenario: Scenario) -> str:
+    if not (record := scenario.outlook and scenario.outlook.record):
+        return _(
+            "Track record: none. This outlook rests on assumptions, and has not been checked "
+            "against real outbreaks of this disease."
+        )
+    told = _(
+        "Track record: in {outlooks} trials on past outbreaks, the 90% band held the next 26 "
+        "weeks' cases {held} of the time, and the typical figure was usually within a factor of "
+        "{miss}."
+    ).format(
+        outlooks=count(record.outlooks), held=percent(record.held), miss=significant(record.miss, 2)
+    )
+    return sentences(
+        told,
+        "" if isinstance(scenario.start, Counted) else _("Those had 4 to 12 weeks of counts."),
+        _("This place is larger than those were, and rare national outbreaks have been far worse.")
+        * (scenario.population.size > record.largest_place),
+        _("The effect of doses is modelled, and was not tested."),
+    )
