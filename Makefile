@@ -24,6 +24,8 @@ lint: .venv/.dev
 
 bench: .venv/.dev
 	$(PIP) rebop gillespy2
+	# It asks for an older NumPy than it needs.
+	$(PIP) --no-deps particles joblib
 	$(BIN)/python tests/browser/chromium.py
 	$(BIN)/python -m benchmarks $(ARGS)
 

@@ -8,7 +8,7 @@ from llvmlite.binding import get_host_cpu_features
 
 PARTS = (
     *("chain_peers", "equation_peers", "release", "scaling", "groups", "page"),
-    *("maps", "plan", "long_run", "data", "load"),
+    *("maps", "plan", "long_run", "data", "outlook", "load"),
 )
 _BOTH_WAYS = PARTS[:2]
 

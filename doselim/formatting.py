@@ -105,7 +105,7 @@ def count(value: float) -> str:
 
 def roughly(value: float) -> str:
     """People or doses still to come: whole numbers, to two figures."""
-    return fixed(round(float(f"{value:.2g}")) + 0.0, 0)
+    return fixed(round(float(f"{value:.2g}")) + 0.0, 0).replace("-", "−")
 
 
 def roughly_percent(share: float) -> str:

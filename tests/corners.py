@@ -6,7 +6,7 @@ from doselim import InputError, load_scenario
 from doselim.model.document import with_values
 from doselim.model.products import PROTECTIONS
 from doselim.model.response import EFFECT_KINDS
-from doselim.model.start import START_KINDS
+from doselim.model.start import START_KINDS, Today
 from doselim.model.supply import SUPPLY_KINDS
 from tests.support import schedule
 
@@ -20,8 +20,8 @@ def corner(rng):
     products["treatment"] |= {"effect": {"kind": rng.choice(list(EFFECT_KINDS))}}
     products["vaccine"] |= {"protection": rng.choice(list(PROTECTIONS))}
     measures = [{"start_day": 1, "end_day": 30, "reduction": 0.5}] * rng.randrange(3)
-    # Only a fit can make an outbreak that is under way.
-    start = {"kind": rng.choice([x for x in START_KINDS if x != "under_way"])}
+    # Only counts can make an outbreak that starts today.
+    start = {"kind": rng.choice([x for x in START_KINDS if not issubclass(START_KINDS[x], Today)])}
     scenario = load_scenario({**products, "measures": measures, "start": start})
     extreme = rng.choice([0.15, 0.5, 1])
     for path, setting, _value in list(scenario.settings()):

@@ -73,6 +73,10 @@ def scenario(**sections):
 CITY = response("measles in a city")
 AGES = response("three ages, youngest first", "groups")
 DISTRICTS = response("districts, outbreak in one", "groups")
+CHANGING = {
+    "measures": [{"start_day": 20, "end_day": 34, "reduction": -0.8}],
+    "transmission": [{"day": day, "factor": x} for day, x in ((10, 1.3), (27.5, 0.6), (70, 1.1))],
+}
 OPENING = scenario(vaccine=stock(5000), treatment=stock(450))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from doselim.charts.calendar import date_column
 from doselim.charts.epi_weeks import Calendar, by_week, count_bars, week_axis
-from doselim.charts.figure import Chart, Json, amount_axis, band, line
+from doselim.charts.figure import Chart, Json, amount_axis, band, flowing_legend, line
 from doselim.charts.palette import COLOURS, tint
 from doselim.charts.so_far import today_mark
 from doselim.charts.spans import response_spans
@@ -19,7 +19,7 @@ from doselim.results.columns import Columns
 from doselim.results.outlook.bands import QUANTILES, Bands
 from doselim.results.simulation import Simulation
 from doselim.sentences.outlook import has_doses
-from doselim.sentences.wording import period, sentences
+from doselim.sentences.wording import sentences
 
 TITLE = N_("Cases a week: the outlook")
 BAND = "band"
@@ -61,12 +61,13 @@ def typical_course(simulation: Simulation) -> Chart:
         "shapes": [*response_spans(simulation, named=True), *rules],
         "annotations": list(labels),
         "barmode": "overlay",
+        "margin": {"l": 62, "r": 24, "t": 30, "b": 46},
     }
 
     def columns() -> Columns:
         return {"day": days, "typical": ours, "baseline_typical": without}
 
-    traces = [*count_bars(bars, calendar, reported), *curves]
+    traces, layout = flowing_legend([*count_bars(bars, calendar, reported), *curves], layout)
     return Chart(traces, layout, "", columns, _(TITLE), scenario.start_date, _HEADINGS)
 
 
@@ -77,9 +78,9 @@ def with_bands(chart: Chart, simulation: Simulation, bands: Bands) -> Chart:
     arms = [(without, COLOURS["baseline"], False)] * has_doses(simulation)
     traces = [
         band(days, rows[low], rows[-1 - low], name, tint(colour, shade))
-        | {"meta": BAND, "showlegend": is_named, "legendrank": 2000 - low}
+        | {"meta": BAND, "showlegend": is_named, "legendgroup": name, "legendrank": 2000 - low}
         for rows, colour, is_named in [*arms, (ours, COLOURS["cases"], True)]
-        for low, name, shade in ((0, _("9 in 10"), 0.14), (1, _("Half"), 0.24))
+        for low, name, shade in ((0, _("90% band"), 0.14), (1, _("50% band"), 0.24))
     ]
     widest, middle = (np.maximum(ours[i], without[i]) for i in (-1, -2))
     needed = max(chart.layout["yaxis"]["range"][1] / 1.1, middle.max())
@@ -95,8 +96,7 @@ def with_bands(chart: Chart, simulation: Simulation, bands: Bands) -> Chart:
         "yaxis": upright,
     }
     caption = sentences(
-        _("The bands hold half of each week's likely counts, and 9 in 10."),
-        _("The figures above are for {period}.").format(period=period(scenario.horizon_days)),
+        _("Lines are the typical outbreak. Bands hold 50% and 90% of each week's likely counts."),
         _("Your counts are scaled up, since {share} of cases are reported.").format(
             share=percent(scenario.reporting.fraction)
         )

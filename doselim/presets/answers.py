@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from doselim.model.additions import CAMPAIGN, usual_campaign
+from doselim.model.additions import CAMPAIGN, usual_campaign, without_outlook
 from doselim.model.document import to_document, with_values
 from doselim.model.group_checks import room_for_the_first
 from doselim.model.origin import Origin
@@ -20,7 +20,13 @@ from doselim.model.supply import MOST_DOSES, Schedule, Stocked, Stockpile
 from doselim.presets.building import SIZE, build_scenario
 from doselim.presets.diseases import presets
 from doselim.presets.places import countries
-from doselim.presets.priors import immunity_in, is_by_age, usual_immunity, with_immunity
+from doselim.presets.priors import (
+    immunity_in,
+    is_by_age,
+    usual_immunity,
+    usual_priors,
+    with_immunity,
+)
 
 START_DAY, REACH = f"{CAMPAIGN}.start_day", f"{CAMPAIGN}.people_per_day"
 _USUAL_ILL, _USUAL_ARRIVAL, _USUAL_SHARE_WITH_DOSES = 10, 21, 0.2
@@ -114,7 +120,9 @@ def usual_groups(disease: str, country: str, regions: Sequence[str]) -> str | No
 
 
 def has_own_immunity(scenario: Scenario) -> bool:
-    return immunity_in(scenario) != usual_immunity(scenario)
+    plain = without_outlook(scenario)
+    learnt = plain.put("outlook", usual_priors(scenario))
+    return immunity_in(scenario) not in map(usual_immunity, (plain, learnt))
 
 
 def guided(

@@ -11,7 +11,7 @@ from doselim.model.problem import starting_share
 from doselim.model.regrouping import GROUPS
 from doselim.model.scenario import Scenario
 from doselim.model.start import Counted, Outbreak
-from doselim.presets.diseases import presets
+from doselim.presets.diseases import Preset, presets
 from doselim.presets.places import countries
 
 _EVEN_AGES = np.linspace(1, 0, 102)[:-1]
@@ -58,12 +58,20 @@ def usual_immunity(scenario: Scenario) -> list[float | None]:
     return [round(1 - wanted, 3), *each]
 
 
+def _preset_of(scenario: Scenario) -> Preset | None:
+    return presets().get(scenario.origin.disease) if scenario.origin else None
+
+
+def usual_priors(scenario: Scenario) -> Priors:
+    """Those of its disease's file, or else wide ones."""
+    return preset.priors() if (preset := _preset_of(scenario)) else Priors()
+
+
 def with_priors(scenario: Scenario) -> Scenario:
-    """Those of its disease's file, or else wide ones. What the user has set is kept."""
+    """Unless it has some. What the user has set is kept."""
     if scenario.outlook:
         return scenario
-    preset = presets().get(scenario.origin.disease) if scenario.origin else None
-    priors = preset.priors() if preset else Priors()
+    preset, priors = _preset_of(scenario), usual_priors(scenario)
     given = scenario.put(OUTLOOK, priors.put("assumed_at_risk", 1.0))
     if preset and preset.outlook and given.origin:
         own = [x for x in given.origin.sources if not x.path.startswith((OUTLOOK, AT_RISK))]

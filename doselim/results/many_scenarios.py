@@ -43,7 +43,7 @@ class Column(np.ndarray[Any, Any]):
 
 
 def as_setting(values: Any) -> Any:
-    return np.asarray(values).view(Column) if np.ndim(values) else float(values)
+    return np.asarray(values).view(Column) if np.size(values) > 1 else np.asarray(values).item()
 
 
 def solved_groups(

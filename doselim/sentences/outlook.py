@@ -4,7 +4,15 @@ import math
 
 import numpy as np
 
-from doselim.formatting import count, percent, roughly, roughly_percent, significant
+from doselim.formatting import (
+    calendar_date,
+    count,
+    date_after,
+    percent,
+    roughly,
+    roughly_percent,
+    significant,
+)
 from doselim.i18n import N_, _
 from doselim.model.products import PRODUCTS
 from doselim.model.scenario import Scenario
@@ -15,10 +23,12 @@ from doselim.sentences.headline import cannot_spread, from_today
 from doselim.sentences.key_figures import KeyFigure
 from doselim.sentences.response_story import beds_story, campaign_story
 from doselim.sentences.supply_story import supply_story
-from doselim.sentences.wording import day_name, in_context, period, sentences
+from doselim.sentences.wording import in_context, period, sentences
 
 OF_THE_TYPICAL = N_("This is for the typical outbreak.")
 _HARDLY = 0.005
+_NO_YEAR = 330
+"""Days within which a date needs no year."""
 
 
 def has_doses(simulation: Simulation) -> bool:
@@ -33,18 +43,24 @@ def _typical_and_bad(bands: Bands, what: str) -> tuple[float, float]:
 
 def finding(simulation: Simulation, bands: Bands) -> str:
     scenario, (typical, bad) = simulation.scenario, _typical_and_bad(bands, "cases")
+    span = period(scenario.horizon_days)
     if bad < 0.5:
-        return _("Expect no more cases in {period}.").format(period=period(scenario.horizon_days))
+        return _("Expect no more cases in {period}.").format(period=span)
     given, counted = has_doses(simulation), isinstance(scenario.start, Counted)
     if given and counted:
-        sentence = _("Without these doses, expect about {typical} more cases; {bad} in a bad case.")
+        sentence = _(
+            "Without these doses, expect about {typical} more cases in {period}, or {bad} in a "
+            "bad case."
+        )
     elif given:
-        sentence = _("Without these doses, expect about {typical} cases; {bad} in a bad case.")
+        sentence = _(
+            "Without these doses, expect about {typical} cases in {period}, or {bad} in a bad case."
+        )
     elif counted:
-        sentence = _("Expect about {typical} more cases; {bad} in a bad case.")
+        sentence = _("Expect about {typical} more cases in {period}, or {bad} in a bad case.")
     else:
-        sentence = _("Expect about {typical} cases; {bad} in a bad case.")
-    expected = sentence.format(typical=roughly(typical), bad=roughly(bad))
+        sentence = _("Expect about {typical} cases in {period}, or {bad} in a bad case.")
+    expected = sentence.format(typical=roughly(typical), bad=roughly(bad), period=span)
     return sentences(expected, _benefit(bands) if given else "")
 
 
@@ -70,7 +86,8 @@ def _benefit(bands: Bands) -> str:
 def explanation(simulation: Simulation) -> str:
     scenario = simulation.scenario
     vaccine, treatment = (supply_story(simulation, product).sentence for product in PRODUCTS)
-    typical = sentences(treatment, beds_story(simulation))
+    runs_out = math.isfinite(simulation.outcomes["treatment.stockout_day"])
+    typical = sentences(treatment * runs_out, beds_story(simulation))
     return sentences(
         from_today(scenario),
         cannot_spread(scenario),
@@ -112,14 +129,15 @@ def _ending(simulation: Simulation, bands: Bands) -> list[KeyFigure]:
     typical, bad = np.quantile(bands.end_days[0], [0.5, BAD], method="nearest").tolist()
     if not math.isfinite(typical):
         return []
-    scenario = simulation.scenario
-    late = _("after the period in a bad case")
-    if math.isfinite(bad):
-        late = _bad_case(_weeks(bad))
-    label = _("Over in, with these doses") if has_doses(simulation) else _("Over in")
-    if scenario.start_date:
-        late = _("by {day}; {later}").format(day=day_name(typical, scenario.start_date), later=late)
-    return [KeyFigure(label, _weeks(typical), late)]
+    start = simulation.scenario.start_date
+
+    def when(days: float) -> str:
+        dated = date_after(start, days)
+        return calendar_date(dated, "MMMd") if dated and days < _NO_YEAR else _weeks(days)
+
+    late = _bad_case(when(bad)) if math.isfinite(bad) else _("after the period in a bad case")
+    label = _("Over by") if date_after(start, typical) and typical < _NO_YEAR else _("Over in")
+    return [KeyFigure(label, when(typical), late)]
 
 
 def _weeks(days: float) -> str:
@@ -138,11 +156,8 @@ def beside_past_outbreaks(scenario: Scenario, bands: Bands) -> str:
     if not (record := scenario.outlook and scenario.outlook.record):
         return ours.format(typical=typical, bad=bad)
     median, high = map(roughly_percent, record.attack_rates)
-    past = _("Of past outbreaks in {where}, half stayed under {median}, and 19 in 20 under {high}.")
-    return sentences(
-        ours.format(typical=typical, bad=bad),
-        past.format(where=_(record.where), median=median, high=high),
-    )
+    past = _("Past outbreaks: {typical}, or {bad} in a bad case.")
+    return sentences(ours.format(typical=typical, bad=bad), past.format(typical=median, bad=high))
 
 
 def track_record(scenario: Scenario) -> str:
@@ -152,16 +167,18 @@ def track_record(scenario: Scenario) -> str:
             "against real outbreaks of this disease."
         )
     told = _(
-        "Track record: in {outlooks} trials on past outbreaks, the 90% band held the next 26 "
-        "weeks' cases {held} of the time, and the typical figure was usually within a factor of "
-        "{miss}."
+        "Track record: in {outlooks} trials on outbreaks in {where}, the 90% band held the next "
+        "26 weeks' cases {held} of the time, and the typical miss was {miss}-fold."
     ).format(
-        outlooks=count(record.outlooks), held=percent(record.held), miss=significant(record.miss, 2)
+        outlooks=count(record.outlooks),
+        where=_(record.where),
+        held=percent(record.held),
+        miss=significant(record.miss, 2),
     )
     return sentences(
         told,
         "" if isinstance(scenario.start, Counted) else _("Those had 4 to 12 weeks of counts."),
-        _("This place is larger than those were, and rare national outbreaks have been far worse.")
+        _("This place is larger, and rare national outbreaks have been far worse.")
         * (scenario.population.size > record.largest_place),
-        _("The effect of doses is modelled, and was not tested."),
+        _("The effect of doses is untested."),
     )

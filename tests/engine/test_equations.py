@@ -41,7 +41,8 @@ def assert_agrees(summary, expected):
 
 @pytest.mark.parametrize(
     ("document", "expected"),
-    reference("runs") + reference("response", "simulate") + reference("groups", "simulate"),
+    reference("runs")
+    + [x for name in ("response", "groups", "field") for x in reference(name, "simulate")],
 )
 def test_reference_runs(document, expected):
     assert_agrees(simulate(document).summary(), expected)

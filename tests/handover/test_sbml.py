@@ -7,13 +7,16 @@ from pytest import approx
 
 from doselim import InputError, simulate
 from doselim.handover.files.sbml import to_sbml
-from doselim.model.document import load_scenario, scenario_file
+from doselim.model.document import load_scenario, scenario_file, with_values
 from doselim.model.flows import COUNTERS, PEOPLE
 from doselim.model.regrouping import renamed
+from doselim.presets.answers import guided
 from tests.independent_groups import random_groups
 from tests.independent_response import random_response
 from tests.support import (
     AGES,
+    CHANGING,
+    CITY,
     OPENING,
     OUTBREAK,
     UNLIMITED,
@@ -52,6 +55,10 @@ SCENARIOS = {
     **{f"random {seed}": load_scenario(random_response(seed)) for seed in range(4)},
     **{row.id: load_scenario(row.values[0]) for row in reference("groups", "simulate")},
     **{f"random groups {seed}": load_scenario(random_groups(seed)) for seed in range(3)},
+    **{row.id: load_scenario(row.values[0]) for row in reference("field", "simulate")},
+    "a festival, on a changing course": with_values(CITY, CHANGING),
+    "groups partly at risk": with_values(AGES, CHANGING | {"population.at_risk": 0.2}),
+    "a typical outbreak": guided("cholera"),
     "odd names": renamed(AGES, 0, '<b>"Moins" & 5\u00a0ans</b>'),
 }
 

@@ -5,13 +5,16 @@ import json
 from urllib.parse import parse_qs
 
 import pytest
+from pytest import approx
 
 import doselim
 from doselim import load_scenario
+from doselim.backend.work import forecast_work
 from doselim.explore.compute.pins import load_pins, pins_from_document
 from doselim.model.document import to_document
 from doselim.model.link import from_link, unpack_json
 from tests.client import Client
+from tests.outbreaks import weekly
 from tests.released import interface
 from tests.support import ROOT
 
@@ -22,19 +25,46 @@ def stored(name):
     return (VERSION_1 / name).read_text(encoding="utf-8")
 
 
-RELEASED = json.loads(stored("interface.json"))
+RELEASED, NUMBERS = (json.loads(stored(f"{x}.json")) for x in ("interface", "numbers"))
 
 
 def holds(found, wanted):
     """Later releases may add keys, but may not lose or change one."""
     if isinstance(wanted, dict):
         return all(key == "version" or holds(found[key], value) for key, value in wanted.items())
+    if isinstance(wanted, list):
+        return len(found) == len(wanted) and all(map(holds, found, wanted))
     return found == wanted
 
 
 def test_a_version_1_scenario_file():
     opened = load_scenario(VERSION_1 / "scenario.json")
     assert holds(to_document(opened), json.loads(stored("scenario.json")))
+
+
+@pytest.mark.parametrize("name", ["preset", "groups", "today"])
+def test_a_real_outbreak_opens_whole_and_keeps_its_numbers(name):
+    opened, was = load_scenario(VERSION_1 / f"{name}.json"), NUMBERS[name]
+    assert holds(to_document(opened), json.loads(stored(f"{name}.json")))
+    assert from_link(was["link"]) == opened
+    reply = Client().ask(edits=[{"action": "link", "value": was["link"]}], slots=["headline"])
+    assert (from_link(reply["link"]), reply["notice"], reply["problems"]) == (opened, "", {})
+    summary = doselim.simulate(opened).summary()
+    assert {key: summary[key] for key in was["summary"]} == approx(was["summary"], rel=1e-5)
+
+
+def test_a_plan_from_today_keeps_its_band():
+    band = forecast_work(load_scenario(VERSION_1 / "today.json")).result().cases
+    assert band == approx(NUMBERS["today"]["band_of_cases"], rel=1e-5)
+
+
+def test_the_fit_of_a_preset_keeps_its_numbers():
+    was = NUMBERS["fit of a preset"]
+    preset = doselim.build_scenario("cholera", "COD", "Nord-Kivu")
+    found = doselim.fit(preset, weekly(was["weekly"]), ["disease.r0", "start.latent"])
+    assert found.scenario.disease.r0 == approx(was["r0"], rel=1e-4)
+    cases = doselim.simulate(found.from_today()).summary()["cases"]
+    assert cases == approx(was["cases_from_today"], rel=1e-3)
 
 
 def test_a_version_1_pins_file():

@@ -54,8 +54,8 @@ def replay(result: Backtest, index: int | None = None) -> Chart:
                 max(highest, rows[3].max()),
             )
             traces += [
-                band(ahead, rows[0], rows[4], _("9 in 10"), tint(colour, 0.18)),
-                band(ahead, rows[1], rows[3], _("Half"), tint(colour, 0.3)),
+                band(ahead, rows[0], rows[4], _("90% band"), tint(colour, 0.18)),
+                band(ahead, rows[1], rows[3], _("50% band"), tint(colour, 0.3)),
                 line(ahead, rows[2], _("Typical"), colour),
             ]
     layout = {
@@ -76,7 +76,9 @@ def against_what_happened(result: Backtest) -> Chart:
     happened = np.array([x.happened[ahead] for x in known[ahead]])
     held = (said[:, 0] <= happened) & (happened <= said[:, -1])
     top = 2 * max([*said[:, 2], *happened, 10])
-    traces = [line(ends := np.array([0.7, top]), ends, "", COLOURS["baseline"], stroke={"width": 1})]
+    traces = [
+        line(ends := np.array([0.7, top]), ends, "", COLOURS["baseline"], stroke={"width": 1})
+    ]
     for rows, name, colour in (
         (held, _("In its 90% band: {share}"), COLOURS["vaccine"]),
         (~held, _("Outside it: {share}"), COLOURS["cases"]),

@@ -1,7 +1,6 @@
 """The Explore page: what happens with these doses?"""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -184,7 +183,7 @@ def _summary(slot: Slot) -> Component:
 def _stage() -> list[Component]:
     tiles = [slot for slot in TILES if slot.id in ("cases-averted", "deaths-averted", "chance")]
     plain = [_summary(HEADLINE), row(tiles, "tiles"), row(STAGE_CHARTS, "cards")]
-    charts = row((outlook.STAGE_CHART, STAGE_CHARTS[1]), "cards")
+    charts = row([outlook.STAGE_CHART], "cards single")
     ahead = [_summary(outlook.HEADLINE), outlook.TILES.layout(), charts, outlook.RECORD.layout()]
     return [either(plain, ahead)]
 
@@ -205,11 +204,9 @@ def _of_the_model() -> list[Component]:
 
 def _of_an_outlook() -> list[Component]:
     """Luck within one outbreak, and where it would settle, say little beside the bands."""
-    charts = row((outlook.CHART, MAIN_CHARTS[1]), "cards")
+    charts = row([outlook.CHART], "cards single")
     first = _first_screen(outlook.HEADLINE, outlook.TILES.layout(), charts, outlook.RECORD.layout())
-    below = row(
-        (HOSPITAL, COMPARTMENTS, SPREAD, replace(DOSE_MAP, className="wide")), "cards below"
-    )
+    below = row((MAIN_CHARTS[1], DOSE_MAP, HOSPITAL, COMPARTMENTS, SPREAD), "cards below")
     rest = BY_GROUP.layout(), compare.layout(), below
     return [first, NOTES.layout(), outlook.to_the_plain_model(), *rest]
 

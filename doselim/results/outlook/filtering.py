@@ -27,7 +27,7 @@ from doselim.results.outlook.prior import (
 )
 from doselim.results.outlook.steps import Block, Step, blocks_of, cases_by_group, steps_of
 
-_PARTICLES = 1000, 4000
+PARTICLES = 1000, 4000
 _SOLUTIONS = 600_000
 """Of one group for one week. The particles are fewer where more would pass this."""
 _FIRST_WEEK_SPREAD = 1.2
@@ -105,7 +105,7 @@ class _Filter:
         self._blocks, self._steps = blocks_of(self._start), list(steps_of(self._start))
         self._reported, self._names = scenario.reporting.fraction, scenario.population.names
         solutions = len(self._steps) * max(len(self._names), 1)
-        self._size = int(np.clip(_SOLUTIONS // solutions, *_PARTICLES))
+        self._size = int(np.clip(_SOLUTIONS // solutions, *PARTICLES))
         self._uninfected = cloud.before_the_outbreak(scenario)
         self._ranks: list[float] = []
 
