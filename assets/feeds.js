@@ -8,6 +8,7 @@
   const LIVE = "live";
   const DOWNLOAD = "download";
   const QUIET_MS = 140; // without an edit, before background work starts
+  const BRISK = { outlook: 50 }; // by feed, in place of that, for work that is soon done
   const IDLE_MS = 600; // without an edit, before slots out of view are drawn
   const POLL_MS = 80;
   const DRAFT_POLL_MS = 900; // drawing a draft takes time from the work itself
@@ -73,11 +74,12 @@
         send(LIVE, { edits: edits.splice(0, 1 + runOfSets()), slots, held: held ?? {} });
       }
     }
-    const quiet = lastEdit + (crowded ? CROWDED_MS : QUIET_MS);
+    const quiet = (feed) => lastEdit + (crowded ? CROWDED_MS : (BRISK[feed] ?? QUIET_MS));
     const settled = doselim.state.link && !edits.length && !flights[LIVE]?.request.edits.length;
-    if (settled && now >= quiet) {
-      for (const feed of new Set([...regions.values()].map((region) => region.feed))) {
-        if (feed === LIVE || flights[feed]) continue;
+    const feeds = [...new Set([...regions.values()].map((region) => region.feed))];
+    if (settled) {
+      for (const feed of feeds) {
+        if (feed === LIVE || flights[feed] || now < quiet(feed)) continue;
         const { stopped, stamp } = doselim.state;
         // Asking for nothing tells the server that the job is no longer wanted.
         if (stopping.delete(feed)) send(feed, { slots: [], held: {} });
@@ -91,7 +93,7 @@
       const [{ slot, title }] = downloads;
       send(DOWNLOAD, { slots: [slot], table: Boolean(title) });
     }
-    const next = Math.min(...[quiet, lastEdit + IDLE_MS, ...Object.values(pollAfter)].filter((time) => time > now));
+    const next = Math.min(...[...feeds.map(quiet), lastEdit + IDLE_MS, ...Object.values(pollAfter)].filter((time) => time > now));
     if (Number.isFinite(next)) wakeUp = setTimeout(pump, next - now + 1);
   }
 

@@ -91,6 +91,11 @@ def curve_at(name: str) -> int:
     return FIRST_CURVE + list(DOSE_RATES).index(name) * CURVE_SIZE
 
 
+def has_doses(problems: Problems) -> bool:
+    supplies = problems.constants[:, [curve_at("a_V"), curve_at("a_T")]]
+    return bool(problems.starts[:, [D_V, D_T]].any() or problems.doses.any() or supplies.any())
+
+
 def _table(columns: Sequence[Any], size: int) -> Floats:
     if size == 1:
         return np.array([columns], dtype=float)

@@ -79,7 +79,8 @@ class Timetable(NamedTuple):
     def contact(self, day: float) -> float:
         """All that β is multiplied by on this day."""
         factor = next((x for since, x in reversed(self.course) if since <= day), 1.0)
-        return factor * math.prod(left for start, end, left in self.measures if start <= day < end)
+        in_force = (left for start, end, left in self.measures if start <= day < end)
+        return float(factor * math.prod(in_force))
 
 
 class Problem(NamedTuple):

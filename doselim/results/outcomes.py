@@ -10,7 +10,7 @@ from doselim.engine.equations import marks
 from doselim.engine.equations.integrator import MOST_STEPS
 from doselim.engine.equations.steady import Settled, settle
 from doselim.engine.equations.trajectories import AT_HORIZON, TOLERANCE, Trajectories, solve
-from doselim.engine.packing import Problems, pack
+from doselim.engine.packing import Problems, has_doses, pack
 from doselim.lazy import cached_property
 from doselim.model.flows import STATE, STOCKS
 from doselim.model.problem import BOTTOMLESS, NEVER, problem_of
@@ -53,6 +53,8 @@ class Solved:
     @cached_property
     def baselines(self) -> tuple[Trajectories, Any]:
         """The distinct ones, and which of them is each scenario's."""
+        if not has_doses(self.packed):
+            return self.run, slice(None)
         packed = pack(self.problem.without_doses(), self.size)
         if self.size == 1:
             return self._solve(packed), slice(None)

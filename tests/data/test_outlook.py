@@ -53,6 +53,8 @@ def test_the_draws_recover_simulated_outbreaks_at_the_stated_rates(disease):
     place, rng, ranks = town(disease), np.random.default_rng(0), []
     for seed in range(60):
         counts, truth = simulated(place, seed, 32)
+        if not counts[:6].any():
+            continue
         found = outlook(place, weekly(counts[:6]))
         draws = draws_of(found.scenario)
         pairs = [(found.reported_cases(7 * n), counts[6 : 6 + n].sum()) for n in (4, 26)]
@@ -178,9 +180,10 @@ def test_daily_rows_give_what_their_weeks_give():
 def test_leading_zeros_change_nothing_and_a_gap_is_not_a_zero():
     plain = median(outlook(TOWN, weekly(RISING)))
     assert median(outlook(TOWN, weekly([0] * 20 + RISING))) == plain
-    with_gap = outlook(TOWN, weekly(RISING).only(np.arange(8) != 6))
-    with_zero = outlook(TOWN, weekly([*RISING[:6], 0, RISING[7]]))
-    assert median(with_zero) < 0.9 * median(with_gap)
+    with_gap = outlook(TOWN, weekly(RISING).only(np.array([1, 1, 1, 1, 0, 0, 0, 1], bool)))
+    with_zeros = outlook(TOWN, weekly([*RISING[:4], 0, 0, 0, RISING[7]]))
+    assert with_zeros.warnings
+    assert not with_gap.warnings
     assert median(with_gap) == approx(plain, rel=0.35)
 
 

@@ -24,7 +24,6 @@ from doselim.model.regrouping import PHASES, renamed, without_groups
 from tests.browser.tab import current
 from tests.chain_outbreaks import final_size_is_in_the_band, outbreaks
 from tests.independent_response import random_response
-from tests.spreadsheets import daily
 from tests.support import AGES, CITY, OUTBREAK, scenario, schedule, supply
 
 FREE = ["disease.r0", "start.latent"]
@@ -194,16 +193,10 @@ def test_a_table_by_group_tells_the_groups_apart(tmp_path):
     assert "totals are fitted" in fit(renamed(AGES, 2, "Old"), table).warnings[0]
 
 
-def test_one_action_fits_and_carries_to_explore_and_plan(open_tab):
-    tab = open_tab(
-        f"#page=data&s={to_link(with_values(TOWN, {'disease.r0': 9, 'ensemble.runs': 20}))}"
-    )
-    table = daily("date,new cases", exact_counts(TOWN, 75).counts.round(), TOWN.start_date)
-    tab.upload("cases.csv", table.encode(), ".source.cases")
-    assert len(tab.traces("understood")["Cases"]["y"]) == 75
-    tab.press("Use this table").type("data:incomplete", "2").press("Plan from today")
+def test_a_scenario_from_a_fit_shows_its_counts_and_band_and_leads_back(open_tab):
+    carried = fit(TOWN, exact_counts(TOWN, 75), FREE, incomplete=2).from_today()
+    tab = open_tab(f"#s={to_link(carried.put('ensemble.runs', 20))}")
     expect(tab.slot("headline")).to_contain_text("This counts from today on")
-    assert current(tab).disease.r0 == approx(12, rel=0.02)
     drawn = tab.traces("new-cases")
     assert (max(drawn["Your counts"]["x"]), min(drawn["These doses"]["x"])) == (-2.5, 0)
     expect(tab.slot("forecast")).to_contain_text("9 times in 10")

@@ -23,6 +23,7 @@ from tests.browser.tab import current
 from tests.client import Client
 from tests.outbreaks import MONDAY, RISING, rows, town, weekly
 from tests.spreadsheets import daily
+from tests.support import poll
 
 
 @pytest.fixture(scope="module")
@@ -84,17 +85,21 @@ def test_counts_lead_to_an_outlook_and_bad_ones_leave_it(open_tab):
 def test_the_typical_course_follows_a_drag_and_the_bands_its_rest(open_tab, today):
     tab = open_tab(f"#s={to_link(today)}")
     before = tab.traces("outlook")
-    tab.page.route("**/_dash-update-component", lambda route: held(route, waiting))
     waiting = []
+    tab.page.route("**/_dash-update-component", lambda route: held(route, waiting))
+    tab.slider("outbreak.reach").scroll_into_view_if_needed()
     tab.drag("outbreak.reach", 0.7, 0.99, moves=6)
     tab.settle().page.wait_for_function(
-        "(was) => document.querySelector('#outlook')._fullData.find((x) => x.name === 'With them').y[40] < was",
+        """(was) => document.querySelector("#outlook")._fullData
+            .find(({ name }) => name === "With them").y[40] < was""",
         arg=before["With them"]["y"][40],
     )
     expect(tab.page.locator('[data-slot="outlook-headline"]')).to_have_attribute(
         "aria-busy", "true"
     )
-    tab.page.unroute("**/_dash-update-component")
+    poll(lambda: tab.page.wait_for_timeout(50) or waiting, bool, "a request for the bands")
+    waiting.append(None)
+    waiting[0].continue_()
     tab.slot("outlook")
     tab.page.wait_for_function(
         "() => document.querySelector('#outlook').data.every((x) => !x.opacity)"
@@ -104,8 +109,8 @@ def test_the_typical_course_follows_a_drag_and_the_bands_its_rest(open_tab, toda
 
 
 def held(route, waiting):
-    """The bands are kept waiting until the route is lifted."""
-    if route.request.post_data_json["output"].startswith("outlook"):
+    """The bands are kept waiting until None is added."""
+    if None not in waiting and route.request.post_data_json["output"].startswith("outlook"):
         waiting.append(route)
     else:
         route.continue_()

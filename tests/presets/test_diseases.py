@@ -8,6 +8,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from doselim import InputError, build_scenario, simulate, uncertainty
+from doselim.model.additions import without_outlook
 from doselim.model.document import with_values
 from doselim.model.own_files import read_toml
 from doselim.plan.compute.uncertainty import usual_ranges
@@ -36,7 +37,8 @@ def infectiousness(disease):
 
 
 def doubling_days(scenario):
-    early = with_values(scenario, {"population.size": 1e10, "start.latent": 1e-30})
+    plain = without_outlook(scenario).put("start.immune_fraction", 0.0)
+    early = with_values(plain, {"population.size": 1e10, "start.latent": 1e-30})
     run = simulate(early.put("horizon_days", 200.0 if scenario.disease.r0 < 5 else 100.0))
     first, last = np.interp([60, 90], run.days, run.series["new_cases"])
     return 30 / np.log2(last / first)
@@ -96,6 +98,24 @@ def test_the_fatality_by_age(disease, of_infections, known):
     groups = simulate(one_generation(disease, "TCD", None, "ages")).summary()["groups"]
     found = {g: 100 * of_infections * groups[g]["deaths"] / groups[g]["cases"] for g in known}
     assert found == approx(known, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("disease", "size", "low", "high"),
+    [
+        # The quartiles of the attack rates of past outbreaks, near their median population.
+        ("cholera", 200_000, 0.00028, 0.0029),
+        ("measles", 280_000, 0.0012, 0.005),
+        ("ebola", 475_000, 0.00044, 0.0013),
+    ],
+)
+def test_the_plain_run_is_a_usual_outbreak_however_the_size_is_set(disease, size, low, high):
+    built = build_scenario(disease, "COD", population=size)
+    resized = with_values(build_scenario(disease, "COD"), {"population.size": size})
+    assert resized.population.at_risk == built.population.at_risk
+    assert low < simulate(built).summary()["cases"] / size < high
+    own = with_values(built, {"population.at_risk": 0.5})
+    assert with_values(own, {"population.size": 5000}).population.at_risk == 0.5
 
 
 def test_covid_kills_more_where_people_are_older():

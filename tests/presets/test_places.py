@@ -51,6 +51,22 @@ def test_an_unknown_name_suggests_the_nearest(arguments, message):
         build_scenario(*arguments)
 
 
+def test_a_country_with_no_figures_needs_only_a_size():
+    assert build_scenario("cholera", "SOM", population=2e5).name == "Cholera: Somalia"
+    assert (
+        rebuilt(
+            build_scenario("cholera", "Somalie", population=2e5), disease="measles"
+        ).origin.country
+        == "SOM"
+    )
+    for country, more, message in (
+        ("SOM", {"groups": "ages"}, "no figures for the ages or provinces of Somalia"),
+        ("XYZ", {}, "no figures for a country called"),
+    ):
+        with pytest.raises(InputError, match=message):
+            build_scenario("cholera", country, population=2e5, **more)
+
+
 def test_every_country_splits_into_balanced_ages_and_into_provinces():
     assert len(countries()) == 187
     for code, country in countries().items():

@@ -38,7 +38,7 @@ def test_measles_in_niamey_ends_in_a_brief_that_says_whom_to_vaccinate(open_tab,
         "outbreak.more", "200000"
     )
     assert doses_in(current(tab.type("outbreak.arrival", weeks))) == (0, 200_000, 21)
-    expect(tab.slot("guide-effect")).to_contain_text("%")
+    expect(tab.slot("guide-outlook")).to_contain_text("%")
     tab.press(done).type("ensemble.runs", "20")
     expect(tab.page.locator("aside").get_by_role("combobox").nth(2)).to_have_value("Niamey, Niger")
     expect(tab.around("disease.r0")).to_contain_text("Guerra 2017")

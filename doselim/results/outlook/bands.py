@@ -1,6 +1,6 @@
 """A scenario over its draws: the totals of each, and the range of each week's cases."""
 
-from collections.abc import Mapping
+import hashlib
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,20 +8,23 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
-from doselim.engine.equations.trajectories import too_many_steps
+from doselim.engine.equations.trajectories import solve, too_many_steps
+from doselim.engine.packing import Problems, has_doses, pack
 from doselim.engine.workers import Arrays, Effort, shared_workers
+from doselim.lazy import Recent
 from doselim.model.derived.structure import INFECTED
 from doselim.model.drawn import WEEK
-from doselim.model.problem import NEVER
+from doselim.model.problem import NEVER, problem_of
 from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
-from doselim.results.draws import Draws
+from doselim.results.draws import TOLERANCE, Draws
 from doselim.results.simulation import or_null
 
 QUANTILES = 0.05, 0.25, 0.5, 0.75, 0.95
 BAD = QUANTILES[-1]
 _MOST_PERIODS = 160
 _PARTS = 4
+_arms = Recent[Floats](16)
 
 
 def week_edges(horizon: float) -> Floats:
@@ -73,12 +76,26 @@ class Bands:
         return {name: self.spread(x) for name, x in values.items()}
 
 
-def _solved(scenario: Scenario, edges: Floats, draws: Draws) -> Mapping[str, Floats]:
-    solved = draws.solved(scenario, edges)
-    baselines, rows = solved.baselines
-    arms = (solved.run, slice(None)), (baselines, rows)
-    read = {x: np.array([run.series(x)[at] for run, at in arms]) for x in ("cases", "deaths")}
-    return read | {"infected": np.array([sum(map(run.series, INFECTED))[at] for run, at in arms])}  # type: ignore[index]
+def _solved(problems: Problems, edges: Floats, rows: Any) -> Floats:
+    run = solve(problems.rows(rows), edges, TOLERANCE)
+    infected = np.sum([run.series(x) for x in INFECTED], axis=0)
+    return np.array([run.series("cases"), run.series("deaths"), infected])
+
+
+def _arm(problems: Problems, edges: Floats, effort: Effort) -> Floats:
+    """The cases, the deaths and the infected, by draw and edge.
+
+    The last few are remembered, since a change of doses leaves the baseline as it was.
+    """
+    digest = hashlib.sha256(edges)
+    for part in problems:
+        digest.update(part)
+
+    def make() -> Floats:
+        parts = np.array_split(np.arange(len(problems.starts)), _PARTS)
+        return np.concatenate(effort.map(partial(_solved, problems, edges), parts), axis=1)
+
+    return _arms.get(digest.digest(), make)
 
 
 def _end_days(edges: Floats, infected: Floats) -> Floats:
@@ -97,19 +114,20 @@ def _as_reported(scenario: Scenario, draws: Draws, weekly: Floats) -> Floats:
 
 def band_arrays(scenario: Scenario, draws: Draws, effort: Effort) -> Arrays:
     edges = week_edges(scenario.horizon_days)
-    parts = [draws.only(x) for x in np.array_split(np.arange(len(draws)), _PARTS)]
-    solved = effort.map(partial(_solved, scenario, edges), parts)
-    found = {x: np.concatenate([part[x] for part in solved], axis=1) for x in solved[0]}
-    if np.isnan(found["cases"]).any():
+    problem = problem_of(draws.columns(scenario))
+    given, without = (pack(x, len(draws)) for x in (problem, problem.without_doses()))
+    arms = (_arm(x, edges, effort) for x in (given if has_doses(given) else without, without))
+    cases, deaths, infected = np.stack(list(arms), axis=1)
+    if np.isnan(cases).any():
         raise too_many_steps()
-    weekly = np.diff(found["cases"]).clip(min=0) * (WEEK / np.diff(edges))
+    weekly = np.diff(cases).clip(min=0) * (WEEK / np.diff(edges))
     quantiles = np.quantile(_as_reported(scenario, draws, weekly), QUANTILES, axis=1)
     return {
         "edges": edges,
         "weekly": quantiles.swapaxes(0, 1),
-        "cases": found["cases"][..., -1],
-        "deaths": found["deaths"][..., -1],
-        "end_days": _end_days(edges, found["infected"]),
+        "cases": cases[..., -1],
+        "deaths": deaths[..., -1],
+        "end_days": _end_days(edges, infected),
     }
 
 

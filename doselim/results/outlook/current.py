@@ -1,12 +1,11 @@
 """A scenario's draws, made once for each past, and the typical outbreak that it carries."""
 
-import threading
-from collections import OrderedDict
 from dataclasses import replace
 
 import numpy as np
 
 from doselim.engine.workers import Effort, shared_workers
+from doselim.lazy import Recent
 from doselim.model.document import ScenarioSource, load_scenario
 from doselim.model.drawn import WEEK, WEEKS_OF_WANDERING
 from doselim.model.priors import rounded_share
@@ -21,15 +20,13 @@ from doselim.results.outlook.filtering import Filtered, filtered
 from doselim.results.outlook.particles import R
 from doselim.results.outlook.prior import without_counts
 
-_KEPT = 32
 _MIDDLE = 0.1
 """The typical outbreak is made from the draws within this share of the median."""
 _OWN_WEEKS = 12
 """For these the typical course of transmission follows the draws'. After them it is level."""
 _NO_RESPONSE = Stretch(first_day=-1, days=1)
 
-_made: OrderedDict[str, Filtered] = OrderedDict()
-_lock = threading.Lock()
+_made = Recent[Filtered](64)
 
 
 def has_outlook(scenario: Scenario) -> bool:
@@ -38,17 +35,9 @@ def has_outlook(scenario: Scenario) -> bool:
 
 def filtered_once(scenario: Scenario, effort: Effort | None = None) -> Filtered:
     """Kept in memory alone, so that no counts reach the disk."""
-    past = past_of(scenario)
-    with _lock:
-        if past in _made:
-            _made.move_to_end(past)
-            return _made[past]
-    found = filtered(scenario, effort or Effort(shared_workers()))
-    with _lock:
-        _made[past] = found
-        if len(_made) > _KEPT:
-            _made.popitem(last=False)
-    return found
+    return _made.get(
+        past_of(scenario), lambda: filtered(scenario, effort or Effort(shared_workers()))
+    )
 
 
 def draws_of(scenario: Scenario, effort: Effort | None = None) -> Draws:
