@@ -87,9 +87,9 @@ def _arm(problems: Problems, edges: Floats, effort: Effort) -> Floats:
 
     The last few are remembered, since a change of doses leaves the baseline as it was.
     """
-    digest = hashlib.sha256(edges)
+    digest = hashlib.sha256(edges.tobytes())
     for part in problems:
-        digest.update(part)
+        digest.update(part.tobytes())
 
     def make() -> Floats:
         parts = np.array_split(np.arange(len(problems.starts)), _PARTS)
