@@ -11,7 +11,7 @@ from doselim.charts.outcome_styles import OUTCOME_STYLES
 from doselim.formatting import count, exact_percent, significant
 from doselim.i18n import N_, _
 from doselim.model.catalogue import all_settings, setting_at
-from doselim.model.flows import VARIABLES
+from doselim.model.flows import LABELS
 from doselim.model.products import DOSE_FUNCTIONS
 from doselim.results.axes import DERIVED_AXES
 from doselim.sentences.setting_names import setting_name
@@ -53,7 +53,7 @@ class _Names:
             **{key: one.title for key, one in OUTCOME_STYLES.items()},
             **{key.replace(".", "_"): one.title for key, one in OUTCOME_STYLES.items()},
             **{path: setting_name(path, setting) for path, setting in axes.items()},
-            **{key: _(words) for key, words in (VARIABLES | _NAMES).items()},
+            **{key: _(words) for key, words in (LABELS | _NAMES).items()},
             **{key: _(words) for key, words in chart.headings.items()},
         }
 

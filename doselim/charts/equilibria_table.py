@@ -7,7 +7,7 @@ import numpy as np
 from doselim.charts.figure import Table
 from doselim.formatting import count, significant
 from doselim.i18n import _, ngettext
-from doselim.model.flows import ILL, VARIABLES
+from doselim.model.flows import ILL, LABELS
 from doselim.model.scenario import DAYS_A_YEAR
 from doselim.results.columns import Columns
 from doselim.results.equilibria import Equilibrium, Regime, regime_of, swing_days
@@ -46,7 +46,7 @@ def equilibria_table(equilibria: Sequence[Equilibrium]) -> Table:
     for x in equilibria[0].state:
         amounts = (one.state[x] for one in equilibria)
         cells = [_("no limit") if amount is None else count(amount) for amount in amounts]
-        table.append([f"{_(VARIABLES[x])} ({x})", *cells])
+        table.append([f"{_(LABELS[x])} ({x})", *cells])
     columns: Columns = {
         "kind": [one.kind for one in equilibria],
         "stable": [str(one.stable).lower() for one in equilibria],

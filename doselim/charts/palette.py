@@ -22,6 +22,7 @@ COMPARTMENTS = {
     "R": "#999933",
     "V": COLOURS["vaccine"],
     "P": "#332288",
+    "U": "#44AA99",
     "T": COLOURS["treatment"],
     "Q": COLOURS["vaccine"],
     "H": COLOURS["hospital"],

@@ -17,6 +17,7 @@ from doselim.charts.palette import COLOURS, tint
 from doselim.charts.spans import response_spans
 from doselim.formatting import count, percent
 from doselim.i18n import _, ngettext
+from doselim.model.needs import no_elimination
 from doselim.results.columns import Columns
 from doselim.results.ensemble import QUANTILES, TRACED_RUNS, Ensemble
 from doselim.results.simulation import Simulation
@@ -105,6 +106,8 @@ def extinction_times(simulation: Simulation, ensemble: Ensemble) -> Chart:
     if ensemble.method == "hybrid":
         caption += " " + _(HYBRID_NOTE)
     columns = {"from_day": edges[:-1], "to_day": edges[1:], "runs": runs, "share_of_runs": shares}
+    if not simulation.problem.model.can_die_out:
+        return Chart([], words_only(_("No run died out")), no_elimination(), lambda: columns)
     if shares.sum() < _TOO_FEW:
         said = _("Almost no run died out") if len(ended) else _("No run died out")
         return Chart([], words_only(said), caption, lambda: columns)

@@ -28,7 +28,7 @@ from doselim.engine.equations.trajectories import dose_rates
 from doselim.formatting import count, percent, significant
 from doselim.i18n import _
 from doselim.model.derived.structure import INFECTED, UNINFECTED
-from doselim.model.flows import ILL, PEOPLE, STOCKS, VARIABLES
+from doselim.model.flows import ILL, LABELS, PEOPLE, STOCKS
 from doselim.model.products import PRODUCTS
 from doselim.model.rates import Floats
 from doselim.results.columns import Columns, series_columns
@@ -201,7 +201,7 @@ def compartments(simulation: Simulation) -> Chart:
     ):
         symbols = [x for x in group if x in series]
         for x in symbols:
-            name, place = f"{_(VARIABLES[x])} ({x})", {"yaxis": panel}
+            name, place = f"{_(LABELS[x])} ({x})", {"yaxis": panel}
             traces.append(line(simulation.days, series[x], name, COMPARTMENTS[x]) | place)
         axes.append(amount_axis(title, max(series[x].max() for x in symbols)))
     outcomes = simulation.outcomes

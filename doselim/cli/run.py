@@ -11,7 +11,7 @@ from doselim.engine.workers import Effort, shared_workers
 from doselim.i18n import _
 from doselim.model.document import with_ensemble
 from doselim.results.columns import series_columns, to_csv
-from doselim.results.equilibria import find_equilibria
+from doselim.results.equilibria import find_equilibria, why_no_equilibria
 from doselim.results.outlook.current import up_to_date
 from doselim.results.simulation import simulate
 
@@ -36,5 +36,7 @@ def run(
         write(csv, to_csv(series_columns(simulation)), file)
     with progress_bar(_("Random runs")) as watch:
         ensemble = ensemble_work(scenario).result(Effort(shared_workers(), watch))
-    equilibria = None if simulation.groups else [x.summary() for x in find_equilibria(scenario)]
+    equilibria = (
+        None if why_no_equilibria(scenario) else [x.summary() for x in find_equilibria(scenario)]
+    )
     print_json({**simulation.summary(), "equilibria": equilibria, "ensemble": ensemble.summary()})

@@ -1,17 +1,24 @@
 """Ordering and receiving one product's shipments. The equations and the chain share these rules.
 
-A ledger is a row of the four numbers below. `days` holds each shipment's arrival, and is filled
+A ledger is a row of the numbers below. `days` holds each shipment's arrival, and is filled
 in as reactive orders are placed.
 """
 
 from doselim.engine.formulas import cases_for_each
 from doselim.engine.jit import inlined, routine
-from doselim.engine.packing import HORIZON, Problems, read_rule
+from doselim.engine.packing import HORIZON, KEEPS, Problems, read_rule
 from doselim.model.problem import NEVER, OrderRule
 from doselim.model.rates import Floats
 
-ORDERED, ARRIVED, LAST_ORDER, DIPPED = range(4)
-LEDGER_SIZE = 4
+(
+    ORDERED,
+    ARRIVED,
+    LAST_ORDER,
+    DIPPED,
+    EXPIRED,  # how many lots have passed their date. The first stock is one, and each shipment
+    NEWER,  # the doses of the lots after the oldest that has not
+    LEDGER_SIZE,
+) = range(7)
 
 
 @inlined
@@ -62,8 +69,27 @@ def next_arrival(ledger: Floats, days: Floats) -> float:
 @inlined
 def receive(ledger: Floats, doses: Floats) -> float:
     """Mark the next shipment as arrived, and return its doses."""
+    arriving = float(doses[int(ledger[ARRIVED])])
     ledger[ARRIVED] += 1
-    return float(doses[int(ledger[ARRIVED]) - 1])
+    ledger[NEWER] += arriving if ledger[ARRIVED] > ledger[EXPIRED] else 0.0
+    return arriving
+
+
+@routine
+def expire(
+    keeps: float, ledger: Floats, days: Floats, doses: Floats, t: float, stock: float
+) -> tuple[float, float]:
+    """The stock that is still in date, and the next date. The oldest doses were used first."""
+    while ledger[EXPIRED] <= ledger[ARRIVED]:
+        lot = int(ledger[EXPIRED])
+        date = keeps + (days[lot - 1] if lot else 0.0)
+        if date > t:
+            return stock, date
+        stock = min(stock, ledger[NEWER])
+        ledger[EXPIRED] += 1
+        is_last = ledger[EXPIRED] >= ledger[ARRIVED]
+        ledger[NEWER] = 0.0 if is_last else max(ledger[NEWER] - doses[lot], 0.0)
+    return stock, NEVER
 
 
 @routine
@@ -78,23 +104,30 @@ def open_books(planned: Floats, ledgers: Floats, days: Floats) -> None:
 
 @routine
 def attend(
-    problem: Problems, ledgers: Floats, days: Floats, t: float, latent: float
+    problem: Problems,
+    ledgers: Floats,
+    days: Floats,
+    t: float,
+    latent: float,
+    stocks: tuple[float, float],
 ) -> tuple[float, float, float, float, float]:
-    """Order and receive what is due in a random run.
+    """Order, receive and throw away what is due in a random run.
 
     Returns the next day that needs attention, the levels of TRIGGER at or under which and above
-    which it is needed sooner, and the vaccine and treatment doses that arrived.
+    which it is needed sooner, and the two stocks.
     """
     constants = problem.constants[0]
     appointment, low, high, vaccine, treatment = constants[HORIZON], -NEVER, NEVER, 0.0, 0.0
     for product in range(2):
-        rule, ledger, arrived = read_rule(constants, product), ledgers[product], 0.0
+        rule, ledger, stock = read_rule(constants, product), ledgers[product], stocks[product]
+        doses, keeps = problem.doses[0, product], constants[KEEPS + product]
         level = trigger_level(rule, constants)
         stop, watch = place_orders(rule, ledger, days[product], t, latent > level)
         while next_arrival(ledger, days[product]) <= t:
-            arrived += receive(ledger, problem.doses[0, product])
-        vaccine, treatment = (vaccine, arrived) if product else (arrived, 0.0)
-        appointment = min(appointment, stop, next_arrival(ledger, days[product]))
+            stock += receive(ledger, doses)
+        stock, date = expire(keeps, ledger, days[product], doses, t, stock)
+        vaccine, treatment = (vaccine, stock) if product else (stock, 0.0)
+        appointment = min(appointment, stop, date, next_arrival(ledger, days[product]))
         if watch > 0:
             high = min(high, level)
         elif watch < 0:

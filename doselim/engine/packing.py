@@ -12,7 +12,7 @@ from doselim.model.derived.structure import BECOMING_CASES, INFECTED, Features
 from doselim.model.derived.writing import written
 from doselim.model.flows import DOSE_RATES, STATE, STOCKS, TALLIES
 from doselim.model.problem import NEVER, OrderRule, Problem
-from doselim.model.rates import Curve, Floats, Rates
+from doselim.model.rates import TIMED, Curve, Floats, Rates
 
 EQUATION_VARIABLES = (*STATE, *TALLIES)
 STATE_SIZE, SIZE = len(STATE), len(EQUATION_VARIABLES)
@@ -40,15 +40,24 @@ RULE_SIZE = len(OrderRule._fields)
 _AFTER_RULES = FIRST_RULE + 2 * RULE_SIZE
 (
     FIRST_DAY,  # 0, unless the equations are to carry on from a later one
+    FIRST_STEP,
     HORIZON,
     ARRIVAL_DAY,
     CAMPAIGN_DAY,
+    RINGS_DAY,
+    IMPORTS,
+    AMPLITUDE,
+    PEAK_DAY,
     BEDS,
-    BEYOND_THE_PAPER,  # 1 unless the paper's flows are all that the chain needs
+    CAN_DIE_OUT,
+    BEYOND_THE_PAPER,  # how far the chain must go: 0 not at all, 1 to a response, 2 to every flow
+    KEEPS,  # one for each product
+    _,
     COURSE_AT,  # where the measures end, and the course of transmission starts
     FIRST_MEASURE,
-) = range(_AFTER_RULES, _AFTER_RULES + 8)
-CONTACT, WORKING, MOST_REACHED = map(Rates._fields.index, ("m", "working", "Q_most"))
+) = range(_AFTER_RULES, _AFTER_RULES + 16)
+CONTACT, WORKING, SEASON, IOTA, RINGING = map(Rates._fields.index, TIMED)
+MOST_REACHED = Rates._fields.index("Q_most")
 FIRST_DOSE_RATE = Rates._fields.index(next(iter(DOSE_RATES)))
 
 
@@ -111,18 +120,27 @@ def _table(columns: Sequence[Any], size: int) -> Floats:
 def pack(problem: Problem, size: int = 1) -> Problems:
     """Any of the problem's numbers may be an array of `size` values, one for each row."""
     (vaccine, treatment), timetable = problem.shipments, problem.timetable
-    beyond = problem.features._replace(hospital=False) != Features()
+    features = problem.features._replace(hospital=False)
+    beyond = (features != Features()) | (timetable.arrival_day > 0)
     constants = (
         *chain(*problem.dynamics),
         *(0.0,) * len(INFECTED),
         *vaccine.rule,
         *treatment.rule,
         0.0,
+        0.01,
         problem.horizon,
         timetable.arrival_day,
         timetable.campaign_day,
+        timetable.rings_day,
+        timetable.imports,
+        timetable.amplitude,
+        timetable.peak_day,
         problem.beds,
-        beyond | (timetable.arrival_day > 0),
+        problem.model.can_die_out,
+        2 if features.imports or features.two_doses or features.rings else beyond,
+        vaccine.keeps,
+        treatment.keeps,
         FIRST_MEASURE + 3 * len(timetable.measures),
         *chain(*timetable.measures, *timetable.course),
     )

@@ -1,9 +1,30 @@
-"""What happens on set days: changes in transmission, the campaign's start, the first infections."""
+"""What the calendar decides: transmission, the start of teams, and that of the infections."""
+
+import math
 
 from doselim.engine.jit import inlined, routine
-from doselim.engine.packing import ARRIVAL_DAY, CAMPAIGN_DAY, COURSE_AT, FIRST_MEASURE
+from doselim.engine.packing import (
+    AMPLITUDE,
+    ARRIVAL_DAY,
+    CAMPAIGN_DAY,
+    CAN_DIE_OUT,
+    CONTACT,
+    COURSE_AT,
+    FIRST_MEASURE,
+    IMPORTS,
+    IOTA,
+    PEAK_DAY,
+    RINGING,
+    RINGS_DAY,
+    SEASON,
+    WORKING,
+)
 from doselim.model.problem import NEVER
 from doselim.model.rates import Floats
+from doselim.model.scenario import DAYS_A_YEAR
+
+_A_DAY = 2 * math.pi / DAYS_A_YEAR
+_TO_THE_MEAN = math.sin(_A_DAY / 2) / (_A_DAY / 2) / math.cos(_A_DAY / 3)
 
 
 @inlined
@@ -24,16 +45,42 @@ def _along_the_course(constants: Floats, t: float) -> tuple[float, float]:
     return factor, constants[at + 2 * past] if past < changes else NEVER
 
 
+@inlined
+def season_on(constants: Floats, t: float) -> float:
+    return float(1 + constants[AMPLITUDE] * math.cos(_A_DAY * (t - constants[PEAK_DAY])))
+
+
+@inlined
+def _held_season(constants: Floats, t: float) -> tuple[float, float]:
+    """What stands for the season in this half of the day, and when that ends.
+
+    The values a sixth of a day from each end give the day's mean and its trend, as in a
+    commutator-free Magnus method. The error is of fourth order, and no kernel needs a clock.
+    """
+    day = math.floor(t)
+    at, end = (day + 1 / 6, day + 0.5) if t < day + 0.5 else (day + 5 / 6, day + 1.0)
+    return max(1 + _TO_THE_MEAN * (season_on(constants, at) - 1), 0.0), end
+
+
 @routine
-def conditions(constants: Floats, t: float) -> tuple[float, float, float]:
-    """What β is multiplied by, 1 if the campaign has started, and the next day on which anything
-    in the timetable happens."""
+def follow_calendar(constants: Floats, t: float, rates: Floats) -> float:
+    """Set the TIMED rates. Returns the next day on which one changes, or the disease arrives."""
     contact, change = _along_the_course(constants, t)
-    change = min(
-        change, _if_later(constants[ARRIVAL_DAY], t), _if_later(constants[CAMPAIGN_DAY], t)
-    )
+    for day in (ARRIVAL_DAY, CAMPAIGN_DAY, RINGS_DAY):
+        change = min(change, _if_later(constants[day], t))
     for at in range(FIRST_MEASURE, int(constants[COURSE_AT]), 3):
         start, end = constants[at], constants[at + 1]
         contact *= constants[at + 2] if start <= t < end else 1.0
         change = min(change, _if_later(start, t), _if_later(end, t))
-    return contact, 1.0 if t >= constants[CAMPAIGN_DAY] else 0.0, change
+    rates[SEASON], until = _held_season(constants, t) if constants[AMPLITUDE] else (1.0, NEVER)
+    rates[CONTACT] = contact
+    rates[WORKING] = 1.0 if t >= constants[CAMPAIGN_DAY] else 0.0
+    rates[RINGING] = 1.0 if t >= constants[RINGS_DAY] else 0.0
+    rates[IOTA] = constants[IMPORTS] if t >= constants[ARRIVAL_DAY] else 0.0
+    return min(change, until)
+
+
+@inlined
+def is_over(constants: Floats, t: float, infected: float) -> bool:
+    """Nobody is infected, and nobody ever will be again."""
+    return bool(infected == 0 and constants[CAN_DIE_OUT] > 0 and t >= constants[ARRIVAL_DAY])

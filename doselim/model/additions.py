@@ -11,21 +11,45 @@ from doselim.model.settings import Setting, to_digits
 
 CAMPAIGN, HOSPITAL, MEASURES = "vaccine.campaign", "hospital", "measures"
 REPORTING = "reporting"
-ADDITIONS = CAMPAIGN, HOSPITAL, MEASURES, GROUPS, PHASES, REPORTING
+SEASONS, RINGS, FROM_OUTSIDE, FIRST_DOSE = (
+    "disease.season",
+    "vaccine.rings",
+    "imports",
+    "first_dose",
+)
+_LOOSE = {
+    FROM_OUTSIDE: ("disease.imported_per_day",),
+    FIRST_DOSE: ("vaccine.first_dose_efficacy", "vaccine.days_between_doses"),
+}
+"""These are no sections. Each is there if the first of its settings is not the paper's."""
+ADDITIONS = CAMPAIGN, HOSPITAL, MEASURES, GROUPS, PHASES, REPORTING, SEASONS, RINGS, *_LOOSE
 LISTS = MEASURES, GROUPS, PHASES
 
 _PAPER = Scenario()
-_ROUTINE = "vaccine.newborns.max", "vaccine.routine.max"
+_NO_ROUTINE = {"vaccine.newborns.max": 0, "vaccine.routine.max": 0}
+_AT_FIRST: dict[str, dict[str, Any]] = {
+    HOSPITAL: {f"{HOSPITAL}.admitted_fraction": 0.1},
+    SEASONS: {SEASONS: {"amplitude": 0.3, "peak_day": 90}},
+    FROM_OUTSIDE: {_LOOSE[FROM_OUTSIDE][0]: 0.1},
+    RINGS: {RINGS: {"people_per_case": 100, "reduction": 0.3, "start_day": 30}, **_NO_ROUTINE},
+}
 _REACHED_A_DAY = 0.02
 
 
 def has(scenario: Scenario, addition: str) -> bool:
-    return bool(scenario.get(addition) != _PAPER.get(addition))
+    path = parts_of(addition)[0]
+    return bool(scenario.get(path) != _PAPER.get(path))
+
+
+def parts_of(addition: str) -> tuple[str, ...]:
+    return _LOOSE.get(addition, (addition,))
 
 
 def lacking(scenario: Scenario) -> tuple[str, ...]:
     """The beginnings of the paths that are not in use."""
-    return tuple(f"{x}." for x in ADDITIONS if not has(scenario, x))
+    absent = (x for x in ADDITIONS if not has(scenario, x))
+    waiting = () if scenario.vaccine.has_two_steps else _LOOSE[FIRST_DOSE][1:]
+    return (*(path for x in absent for path in _LOOSE.get(x, [f"{x}."])), *waiting)
 
 
 def settings_in_use(scenario: Scenario) -> Iterator[tuple[str, Setting, float | None]]:
@@ -45,10 +69,12 @@ def added(scenario: Scenario, addition: str) -> Scenario:
         return with_values(scenario, {PHASES: _with_another_phase(scenario)})
     if has(scenario, addition) or addition == REPORTING:  # Only a fit adds that.
         return scenario
-    if addition == HOSPITAL:
-        return with_values(scenario, {f"{HOSPITAL}.admitted_fraction": 0.1})
+    if addition == FIRST_DOSE:
+        return scenario.put(_LOOSE[FIRST_DOSE][0], round(scenario.vaccine.efficacy / 2, 2))
+    if addition in _AT_FIRST:
+        return with_values(scenario, _AT_FIRST[addition])
     # The paper's routine vaccination would use up the stock before the teams set out.
-    return with_values(scenario, {CAMPAIGN: usual_campaign(scenario), **dict.fromkeys(_ROUTINE, 0)})
+    return with_values(scenario, {CAMPAIGN: usual_campaign(scenario), **_NO_ROUTINE})
 
 
 def usual_campaign(scenario: Scenario) -> dict[str, float]:
@@ -82,4 +108,6 @@ def removed(scenario: Scenario, path: str) -> Scenario:
             whole, tuple(x for i, x in enumerate(scenario.get(whole)) if str(i) != place)
         )
     # Routine vaccination stays off, or having no campaign would look better than having one.
-    return scenario.put(path, _PAPER.get(path))
+    for part in parts_of(path):
+        scenario = scenario.put(part, _PAPER.get(part))
+    return scenario

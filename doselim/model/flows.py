@@ -5,32 +5,51 @@ and the SBML are all derived from this file. A rate is a Python expression in th
 fields of `Rates` and the `TERMS`.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from doselim.i18n import N_
 
-VARIABLES = {
-    "S": N_("Susceptible"),
-    "L": N_("Incubating"),
-    "I": N_("Ill with symptoms"),
-    "A": N_("Infectious, no symptoms"),
-    "R": N_("Recovered"),
-    "V": N_("Vaccinated"),
-    "D_V": N_("Vaccine in stock"),
-    "D_T": N_("Treatment in stock"),
-    "P": N_("Awaiting protection"),
-    "T": N_("Ill, under care"),
-    "Q": N_("Reached by the campaign"),
-    "H": N_("In hospital"),
+
+class Variable(NamedTuple):
+    label: str
+    role: Literal["people", "ill", "stock", "counter"] = "people"
+    """The ill are people too. A counter counts people who are also in some compartment."""
+    vaccinated: bool = False
+    """They count towards coverage."""
+    otherwise: str = ""
+    """Where these people are put if a scenario has no flow that leads here."""
+
+
+_OF_THE_PAPER = {
+    "S": Variable(N_("Susceptible")),
+    "L": Variable(N_("Incubating")),
+    "I": Variable(N_("Ill with symptoms"), "ill"),
+    "A": Variable(N_("Infectious, no symptoms")),
+    "R": Variable(N_("Recovered")),
+    "V": Variable(N_("Vaccinated"), vaccinated=True),
+    "D_V": Variable(N_("Vaccine in stock"), "stock"),
+    "D_T": Variable(N_("Treatment in stock"), "stock"),
 }
+VARIABLES = _OF_THE_PAPER | {
+    "P": Variable(N_("Awaiting protection"), otherwise="V"),
+    "U": Variable(N_("Between doses"), vaccinated=True, otherwise="V"),
+    "T": Variable(N_("Ill, under care"), "ill", otherwise="I"),
+    "Q": Variable(N_("Reached by the campaign"), "counter"),
+    "H": Variable(N_("In hospital"), "counter"),
+}
+
+
+def _with_role(*roles: str) -> tuple[str, ...]:
+    return tuple(name for name, x in VARIABLES.items() if x.role in roles)
+
+
 STATE = tuple(VARIABLES)
-OF_THE_PAPER = STATE[: STATE.index("P")]
+LABELS = {name: x.label for name, x in VARIABLES.items()}
+OF_THE_PAPER = tuple(_OF_THE_PAPER)
 """The others are in use only where a flow leads to them."""
-STOCKS = {"vaccine": "D_V", "treatment": "D_T"}
-COUNTERS = ("Q", "H")
-"""They count people who are also in some compartment."""
-PEOPLE = tuple(x for x in STATE if x not in (*STOCKS.values(), *COUNTERS))
-ILL = ("I", "T")
+STOCKS = dict(zip(("vaccine", "treatment"), _with_role("stock"), strict=True))
+PEOPLE, ILL, COUNTERS = _with_role("people", "ill"), _with_role("ill"), _with_role("counter")
+VACCINATED = tuple(name for name, x in VARIABLES.items() if x.vaccinated)
 
 TALLIES = (
     "cases",
@@ -62,6 +81,7 @@ DOSE_RATES = {
     "a_V": DoseRate("D_V", rising=False),
     "a_T": DoseRate("D_T", rising=False),
     "c": DoseRate("D_V", rising=True),
+    "r": DoseRate("D_V", rising=True),
 }
 
 
@@ -81,7 +101,7 @@ CEILINGS = {
 }
 
 TERMS = {
-    "F": "beta * m * (I + eta * A + theta * T)",
+    "F": "beta * m * season * (I + eta * A + theta * T)",
     **{name: f"min({x.rate} * {x.people}, {x.most})" for name, x in CEILINGS.items()},
     "teams": "working * c",
     # The chance that a campaign's dose protects. S also holds those in whom the vaccine failed.
@@ -102,10 +122,23 @@ class Flow(NamedTuple):
         return (variable in self.gives) - (variable in self.takes)
 
 
+def _infection(people: str, risk: str = "1") -> Flow:
+    # Rings and imports act on each group alike, so they are no part of F, which groups mix.
+    force = "((1 - cut * ringing * r) * F + iota)"
+    rate = f"{force} * {people}" if risk == "1" else f"{risk} * {force} * {people}"
+    return Flow(f"infection of {people}", rate, (people,), ("L", "infections"))
+
+
 def _vaccination(name: str, protected: str, missed: str, *counted: str) -> tuple[Flow, ...]:
     used = (*counted, "vaccine_used")
     return (
-        Flow(name, f"(1 - slow) * {protected}", ("S", "D_V"), ("V", *used)),
+        Flow(name, f"(1 - slow) * early * {protected}", ("S", "D_V"), ("V", *used)),
+        Flow(
+            f"{name} with a first dose",
+            f"(1 - slow) * (1 - early) * {protected}",
+            ("S", "D_V"),
+            ("U", *used),
+        ),
         Flow(f"{name} with a delay", f"slow * {protected}", ("S", "D_V"), ("P", *used)),
         Flow(f"{name} without effect", missed, ("D_V",), used),
     )
@@ -119,10 +152,15 @@ FLOWS = (
     *_vaccination("campaign", "s * teams", "(1 - s) * teams", "Q"),
     # Teams cannot tell who is at risk, and the model holds only those who are.
     Flow("vaccination of others", "o * (p * b + routine + teams)", ("D_V",), ("vaccine_used",)),
-    Flow("start of vaccine protection", "xi * P", ("P",), ("V",)),
-    Flow("infection of S", "F * S", ("S",), ("L", "infections")),
-    Flow("infection of V", "leak * F * V", ("V",), ("L", "infections")),
-    Flow("infection of P", "F * P", ("P",), ("L", "infections")),
+    # Those in a ring stay where they are, since `cut` is its whole effect.
+    Flow("ring vaccination", "n_r * ringing * r * pi * epsilon * L", ("D_V",), ("vaccine_used",)),
+    Flow("start of vaccine protection", "early * xi * P", ("P",), ("V",)),
+    Flow("start of protection by a first dose", "(1 - early) * xi * P", ("P",), ("U",)),
+    Flow("second dose", "nu * U", ("U",), ("V",)),
+    _infection("S"),
+    _infection("V", "leak"),
+    _infection("P"),
+    _infection("U", "leak_1"),
     Flow("onset with symptoms", "pi * epsilon * L", ("L",), ("I", "cases")),
     Flow("onset without symptoms", "(1 - pi) * epsilon * L", ("L",), ("A",)),
     Flow("recovery of A", "gamma * A", ("A",), ("R",)),

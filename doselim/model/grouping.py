@@ -10,16 +10,18 @@ import numpy as np
 
 from doselim.model.derived.balances import reproduction_number, state_with
 from doselim.model.derived.grouped import OWN_STATE
+from doselim.model.derived.structure import Model
 from doselim.model.drawn import in_force
+from doselim.model.flows import VARIABLES
 from doselim.model.group_checks import open_to_infection
 from doselim.model.population import Contacts, Places, Population
 from doselim.model.rates import Floats, GroupRates, Rates
-from doselim.model.response import Campaign
+from doselim.model.response import Campaign, Care
 from doselim.model.scenario import Scenario
 from doselim.model.start import Counted, Outbreak, UnderWay
 
 SLIVER = 1e-9
-_OF_THE_DOSES = [GroupRates._fields.index(x) for x in ("delta_T", "treatable")]
+_OF_THE_DOSES = [GroupRates._fields.index(x) for x in ("treatable", "delta_T", "theta")]
 
 
 class Groups(NamedTuple):
@@ -35,7 +37,7 @@ class Groups(NamedTuple):
     def without_doses(self, *, in_care: bool) -> "Groups":
         """`in_care` if some have been treated before day 0."""
         rates = self.rates.copy()
-        rates[..., _OF_THE_DOSES[in_care:]] = 0
+        rates[..., _OF_THE_DOSES[: 1 if in_care else None]] = 0
         return self._replace(rates=rates, targets=np.zeros((1, self.targets.shape[-1])))
 
 
@@ -92,16 +94,17 @@ def targets_of(population: Population, campaign: Campaign) -> Floats:
     return np.asarray(shares * side_by_side(population.sizes_at_risk)[..., None, :])
 
 
-def fitted_people(scenario: Scenario, rates: Rates) -> dict[str, Floats]:
+def fitted_people(scenario: Scenario, model: Model) -> dict[str, Floats]:
     """By state, with the group as the last index. People leave a state that is not in use."""
     assert isinstance(scenario.start, UnderWay)
     people = {
         x: side_by_side([getattr(one, x) for one in scenario.start.people]) for x in OWN_STATE
     }
-    for in_use, state, otherwise in ((rates.slow, "P", "V"), (rates.care, "T", "I")):
-        if not in_use:
-            people[otherwise] = people[otherwise] + people.pop(state)
-    return people if rates.alpha else {x: n for x, n in people.items() if x != "H"}
+    for name, variable in VARIABLES.items():
+        if name not in model.variables and variable.otherwise:
+            people[variable.otherwise] = people[variable.otherwise] + people[name]
+    # Q counts from day 0, and those reached before are taken off the goals instead.
+    return {x: n for x, n in people.items() if x in model.variables and x != "Q"}
 
 
 def already_reached(scenario: Scenario) -> Floats:
@@ -123,20 +126,25 @@ def _first_people(population: Population, start: Outbreak, seeded: Floats) -> di
     }
 
 
-def groups_of(scenario: Scenario, rates: Rates) -> Groups:
+def groups_of(scenario: Scenario, rates: Rates, model: Model) -> Groups:
     population, start, reached = scenario.population, scenario.start, already_reached(scenario)
     sizes, risk = side_by_side(population.sizes_at_risk), _own(population, "death_risk")
     born = sizes * _among(population, _just(population.born_into))
     if isinstance(start, Outbreak):
         people = _first_people(population, start, seeded := _among(population, _just(start.group)))
     else:
-        # Q counts from day 0, and those reached before are taken off the goals instead.
-        people, seeded = fitted_people(scenario, rates) | {"Q": np.zeros(1)}, _among(population, ())
+        people, seeded = fitted_people(scenario, model), _among(population, ())
+    delta, delta_T, gamma = _for_all(rates.delta), _for_all(rates.delta_T), _for_all(rates.gamma)
+    theta = _for_all(rates.theta)
+    if isinstance(care := scenario.treatment.effect, Care):
+        care = care.put("spread_reduction", _for_all(care.spread_reduction))
+        theta = care.spread(gamma + delta * risk, gamma + delta_T * risk)
     own = GroupRates(
         *(  # type: ignore[arg-type]
             _for_all(rates.b) * _shares(born),
-            _for_all(rates.delta) * risk,
-            _for_all(rates.delta_T) * risk,
+            delta * risk,
+            delta_T * risk,
+            theta,
             np.minimum(_for_all(rates.alpha) * _own(population, "admission_risk"), 1),
             sizes - _for_all(rates.take) * reached,
             sizes,

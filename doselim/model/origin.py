@@ -28,6 +28,8 @@ class Source(Section):
 
 class Origin(Section):
     disease: Name = ""
+    called: Name = ""
+    """The user's own name for it."""
     country: Name = ""
     regions: Annotated[tuple[Name, ...], Field(max_length=200)] = ()
     groups: Split | None = None

@@ -9,7 +9,7 @@ from doselim.model.derived.balances import endemic_without_doses, reproduction_n
 from doselim.model.derived.grouped import OWN_STATE
 from doselim.model.derived.structure import Features, Model, model_with
 from doselim.model.drawn import in_force
-from doselim.model.flows import DOSE_RATES, PEOPLE, STATE, STOCKS
+from doselim.model.flows import DOSE_RATES, PEOPLE, STATE, STOCKS, VARIABLES
 from doselim.model.grouping import (
     SLIVER,
     Groups,
@@ -19,7 +19,8 @@ from doselim.model.grouping import (
     reproduction_at_unit_beta,
     spread_at_the_start,
 )
-from doselim.model.products import DoseFunction
+from doselim.model.needs import need_linear
+from doselim.model.products import DoseFunction, Treatment, Vaccine
 from doselim.model.rates import Curve, Rates, curve
 from doselim.model.response import Care
 from doselim.model.scenario import DAYS_A_YEAR, Scenario
@@ -47,6 +48,7 @@ class Dynamics(NamedTuple):
     a_V: Curve
     a_T: Curve
     c: Curve
+    r: Curve
 
 
 class OrderRule(NamedTuple):
@@ -65,6 +67,8 @@ class Shipments(NamedTuple):
     days: tuple[float, ...] = ()
     doses: tuple[float, ...] = ()
     rule: OrderRule = OrderRule()
+    keeps: float = NEVER
+    """So many days after it arrives, what is left of a shipment or of the first stock expires."""
 
 
 class Timetable(NamedTuple):
@@ -75,9 +79,14 @@ class Timetable(NamedTuple):
     """The first day, the end, and the share of transmission that is left."""
     course: tuple[tuple[float, float], ...] = ()
     """Rising days, and what transmission is multiplied by from each."""
+    rings_day: float = NEVER
+    imports: float = 0.0
+    """The force of infection from outside, from the arrival on."""
+    amplitude: float = 0.0
+    peak_day: float = 0.0
 
     def contact(self, day: float) -> float:
-        """All that β is multiplied by on this day."""
+        """All that β is multiplied by on this day, but for the season."""
         factor = next((x for since, x in reversed(self.course) if since <= day), 1.0)
         in_force = (left for start, end, left in self.measures if start <= day < end)
         return float(factor * math.prod(in_force))
@@ -109,7 +118,7 @@ class Problem(NamedTuple):
     def without_doses(self) -> "Problem":
         """The baseline. Problems that differ only in their doses have equal baselines."""
         # Doses that were given before day 0 go on working.
-        given = bool(np.any(self.at_start("P", "T")))
+        given = bool(np.any(self.at_start(*_FROM_DOSES)))
         reset = {
             x: value for x, value in _WITHOUT_DOSES.items() if not (given and x in _OF_DOSES_GIVEN)
         }
@@ -119,13 +128,14 @@ class Problem(NamedTuple):
             dynamics=Dynamics(rates, *(NO_RATE for _rate in DOSE_RATES)),
             start=tuple(start),
             shipments=_NO_SHIPMENTS,
-            timetable=self.timetable._replace(campaign_day=NEVER),
+            timetable=self.timetable._replace(campaign_day=NEVER, rings_day=NEVER),
             groups=self.groups and self.groups.without_doses(in_care=given),
         )
 
 
 _NO_SHIPMENTS = (Shipments(), Shipments())
-_OF_DOSES_GIVEN = "slow", "xi", "care", "theta", "delta_T"
+_FROM_DOSES = tuple(name for name, x in VARIABLES.items() if x.otherwise)
+_OF_DOSES_GIVEN = "slow", "xi", "early", "leak_1", "nu", "care", "theta", "delta_T"
 _WITHOUT_DOSES = {"kappa_V": 0.0, "kappa_T": 0.0} | {
     name: default for name, default in Rates._field_defaults.items() if name not in ("alpha", "rho")
 }
@@ -136,9 +146,9 @@ def problem_of(scenario: Scenario) -> Problem:
     vaccine, treatment, horizon = scenario.vaccine, scenario.treatment, scenario.horizon_days
     features, course = features_of(scenario), vaccine.course
     rates, routine, campaign = _rates(scenario, features), vaccine.routine, vaccine.campaign
-    at_risk = scenario.population.at_risk
-    groups = groups_of(scenario, rates) if scenario.population.groups else None
-    start = _totals(groups) if groups else _people_at_start(scenario, rates)
+    at_risk, model, disease = scenario.population.at_risk, model_with(features), scenario.disease
+    groups = groups_of(scenario, rates, model) if scenario.population.groups else None
+    start = _totals(groups) if groups else _people_at_start(scenario, rates, model)
     alive = sum(start[STATE.index(x)] for x in PEOPLE)
     start[STATE.index("D_V")] = _initial_stock(vaccine.supply, course)
     start[STATE.index("D_T")] = _initial_stock(treatment.supply, 1)
@@ -160,16 +170,21 @@ def problem_of(scenario: Scenario) -> Problem:
         _acquisition(vaccine.supply, course),
         _acquisition(treatment.supply, 1),
         curve(at_risk * campaign.people_per_day, routine.half_stock, routine.steepness),
+        curve(1.0, routine.half_stock, routine.steepness) if features.rings else NO_RATE,
     )
     timetable = Timetable(
         scenario.start.day if isinstance(scenario.start, Outbreak) else 0.0,
         campaign.start_day if features.campaign else NEVER,
         tuple((x.start_day, x.end_day, 1 - x.reduction) for x in scenario.measures),
         tuple((x.day, x.factor) for x in scenario.transmission),
+        vaccine.rings.start_day if features.rings else NEVER,
+        disease.imported_per_day / np.maximum(alive, 1e-300) if features.imports else 0.0,
+        disease.season.amplitude,
+        disease.season.peak_day,
     )
     shipments = (
-        _shipments(vaccine.supply, horizon, course),
-        _shipments(treatment.supply, horizon, 1),
+        _shipments(vaccine.supply, horizon, course)._replace(keeps=_keeps(vaccine)),
+        _shipments(treatment.supply, horizon, 1)._replace(keeps=_keeps(treatment)),
     )
     beds = _limit(scenario.hospital.beds)
     given = dynamics, tuple(start), horizon, shipments, timetable, features
@@ -188,6 +203,10 @@ def features_of(scenario: Scenario) -> Features:
         changing=bool(scenario.measures or scenario.transmission),
         hospital=bool(scenario.hospital.admitted_fraction),
         partly_at_risk=bool(np.any(scenario.population.at_risk < 1)),
+        seasons=bool(scenario.disease.season.amplitude),
+        imports=bool(scenario.disease.imported_per_day),
+        two_doses=vaccine.has_two_steps,
+        rings=bool(vaccine.rings.people_per_case),
     )
 
 
@@ -208,11 +227,11 @@ def _rates(scenario: Scenario, features: Features) -> Rates:
         pi=disease.symptomatic_fraction,
         delta=disease.death_rate,
         gamma=1 / disease.infectious_days,
-        sigma=vaccine.efficacy,
+        sigma=vaccine.get(vaccine.efficacy_field),
         omega_v=_inverse(vaccine.immunity_days),
         omega_r=_inverse(disease.immunity_days),
-        kappa_V=_expiry(vaccine.shelf_life_days, vaccine.supply),
-        kappa_T=_expiry(treatment.shelf_life_days, treatment.supply),
+        kappa_V=_expiry(vaccine),
+        kappa_T=_expiry(treatment),
         **_response(scenario, features),
     )
     if not disease.r0:
@@ -226,20 +245,31 @@ def _rates(scenario: Scenario, features: Features) -> Rates:
 
 def _response(scenario: Scenario, features: Features) -> dict[str, float]:
     vaccine, effect, hospital = scenario.vaccine, scenario.treatment.effect, scenario.hospital
-    at_risk = scenario.population.at_risk
+    at_risk, sigma = scenario.population.at_risk, vaccine.get(vaccine.efficacy_field)
     rates = {
-        "leak": 1 - vaccine.efficacy,
+        "leak": 1 - sigma,
         "o": 1 / at_risk - 1,
         "v_most": at_risk * _limit(vaccine.routine.most_per_day),
         "g_most": _limit(scenario.treatment.rate.most_per_day),
     }
     if features.all_or_nothing:
-        rates |= {"take": vaccine.efficacy, "leak": 0.0}
+        rates |= {"take": sigma, "leak": 0.0}
+    if features.two_doses:
+        first: Any = vaccine.first_dose_efficacy
+        rates["nu"] = 1 / vaccine.days_between_doses
+        if features.all_or_nothing:
+            rates["early"] = first / np.maximum(sigma, 1e-300)
+        else:
+            rates |= {"early": 0.0, "leak_1": 1 - first}
+    if features.rings:
+        rates |= {"n_r": vaccine.rings.people_per_case, "cut": vaccine.rings.reduction}
     if features.slow:
         rates |= {"slow": 1.0, "xi": 1 / vaccine.days_to_protection}
     if isinstance(effect, Care):
-        delta_T = (1 - effect.death_reduction) * scenario.disease.death_rate
-        rates |= {"care": 1.0, "theta": 1 - effect.spread_reduction, "delta_T": delta_T}
+        gamma, delta = 1 / scenario.disease.infectious_days, scenario.disease.death_rate
+        delta_T = (1 - effect.death_reduction) * delta
+        theta = effect.spread(gamma + delta, gamma + delta_T)
+        rates |= {"care": 1.0, "theta": theta, "delta_T": delta_T}
     if features.hospital:
         rates |= {"alpha": hospital.admitted_fraction, "rho": 1 / hospital.stay_days}
     return rates
@@ -254,18 +284,19 @@ def lacks_endemic_start(scenario: Scenario) -> bool:
     return isinstance(scenario.start, Endemic) and scenario.disease.r0 <= 1
 
 
-def _people_at_start(scenario: Scenario, rates: Rates) -> list[float]:
+def _people_at_start(scenario: Scenario, rates: Rates, model: Model) -> list[float]:
     start = Outbreak() if lacks_endemic_start(scenario) else scenario.start
     if isinstance(start, Custom):
         return state_with(**dict(start.state))
     if isinstance(start, UnderWay):
-        people: dict[str, Any] = fitted_people(scenario, rates)
-        return state_with(**{x: n[..., 0][()] for x, n in people.items() if x != "Q"})
+        people: dict[str, Any] = fitted_people(scenario, model)
+        return state_with(**{x: n[..., 0][()] for x, n in people.items()})
     if isinstance(start, Outbreak):
         size = scenario.population.size_at_risk
         immune = start.immune_fraction * size
         rest = max(size - immune - start.latent - start.symptomatic, 0.0)
         return state_with(S=rest, L=start.latent, I=start.symptomatic, R=immune)
+    need_linear(model)
     return endemic_without_doses(rates, scenario.disease.r0)
 
 
@@ -281,8 +312,18 @@ def _inverse(days: float | None) -> float:
     return 0.0 if days is None else 1 / days
 
 
-def _expiry(shelf_life: float | None, supply: Supply) -> float:
-    return 0.0 if type(supply) is Unlimited else _inverse(shelf_life)
+def expires_on_a_date(product: Vaccine | Treatment) -> bool:
+    """A steady supply comes in no shipments, and so has no dates."""
+    return product.expiry == "dated" and type(product.supply) not in (Unlimited, Continuous)
+
+
+def _keeps(product: Vaccine | Treatment) -> float:
+    return _limit(product.shelf_life_days) if expires_on_a_date(product) else NEVER
+
+
+def _expiry(product: Vaccine | Treatment) -> float:
+    gradual = type(product.supply) is not Unlimited and not expires_on_a_date(product)
+    return _inverse(product.shelf_life_days) if gradual else 0.0
 
 
 def _initial_stock(supply: Supply, course: float) -> float:

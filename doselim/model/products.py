@@ -3,15 +3,21 @@
 from dataclasses import replace
 from typing import Annotated
 
-from doselim.i18n import N_
+import numpy as np
+
+from doselim.formatting import exact_percent
+from doselim.i18n import N_, _
+from doselim.model.errors import InputError
 from doselim.model.names import Chosen
-from doselim.model.response import AnyEffect, Campaign, Cure, of_people
+from doselim.model.response import AnyEffect, Campaign, Cure, Rings, of_people
 from doselim.model.section import Section
 from doselim.model.settings import (
     FOR_EVER,
     LONGEST_DAYS,
     MOST_PEOPLE,
     NO_LIMIT,
+    NOT_A_CHOICE,
+    Null,
     Setting,
     Slider,
     linear,
@@ -137,6 +143,16 @@ PROTECTIONS = {
 }
 
 
+EXPIRIES = {
+    "gradual": (N_("Little by little"), N_("A few doses spoil each day, as in the paper.")),
+    "dated": (
+        N_("On a date"),
+        N_("Each shipment keeps for its whole shelf life, and the oldest is used first."),
+    ),
+}
+_Expiry = Annotated[str, one_of(EXPIRIES, NOT_A_CHOICE)]
+
+
 class Vaccine(Section):
     efficacy: Annotated[
         float,
@@ -158,9 +174,7 @@ class Vaccine(Section):
     newborns: Newborns = Newborns()
     routine: Routine = Routine()
     supply: AnySupply = Stockpile()
-    protection: Annotated[
-        str, one_of(PROTECTIONS, N_("{value} is not one of the choices. {hint}"))
-    ] = "leaky"
+    protection: Annotated[str, one_of(PROTECTIONS, NOT_A_CHOICE)] = "leaky"
     days_to_protection: Annotated[
         float,
         Setting(
@@ -186,6 +200,53 @@ class Vaccine(Section):
         share(N_("Wastage"), N_("The share of doses opened that reach nobody."), most=0.99),
     ] = 0
     campaign: Campaign = Campaign()
+    first_dose_efficacy: Annotated[
+        float | None,
+        replace(
+            share(
+                N_("Efficacy of one dose"),
+                N_("What people have if they get one dose, or until they get their second."),
+                "σ_1",
+            ),
+            null=Null(
+                N_("the same"), N_("{value} is not allowed. Use {allowed}, or null for the same.")
+            ),
+        ),
+    ] = None
+    days_between_doses: Annotated[
+        float,
+        Setting(
+            N_("Between doses"),
+            N_("The average time from the first dose's protection to the full one."),
+            symbol="1/ν",
+            unit=N_("days"),
+            valid=(0.01, 36_500),
+            slider=logarithmic(7, 365, 14, 21, 28),
+        ),
+    ] = 14
+    rings: Rings = Rings()
+    expiry: _Expiry = "gradual"
+
+    @property
+    def efficacy_field(self) -> str:
+        """The one that people end up with."""
+        one_dose = self.first_dose_efficacy is not None and self.doses_per_person == 1
+        return "first_dose_efficacy" if one_dose else "efficacy"
+
+    @property
+    def has_two_steps(self) -> bool:
+        return self.first_dose_efficacy is not None and bool(self.doses_per_person > 1)
+
+    def check(self) -> None:
+        if self.first_dose_efficacy is not None and self.first_dose_efficacy > self.efficacy:
+            problem = _(
+                "One dose, at {first}, cannot protect more than the whole course, at {whole}."
+            )
+            first, whole = (
+                np.max(np.asarray(x)) for x in (self.first_dose_efficacy, self.efficacy)
+            )
+            words = {"first": exact_percent(first), "whole": exact_percent(whole)}
+            raise InputError(problem.format(**words), "vaccine.first_dose_efficacy")
 
     @property
     def course(self) -> float:
@@ -200,3 +261,4 @@ class Treatment(Section):
     supply: AnySupply = Stockpile()
     effect: AnyEffect = Cure()
     groups: Chosen = None
+    expiry: _Expiry = "gradual"

@@ -11,6 +11,9 @@ Floats = NDArray[np.float64]
 SATURATED = 40.0
 """Past this argument the logistic function is 1 in double precision."""
 NEAR_EMPTY = 0.25
+_SHARPEST = 1e9
+"""A switch that is narrower against its stock than one over this makes a solver chatter, and gives
+the same stock to seven digits."""
 
 
 class Rates(NamedTuple):
@@ -53,18 +56,36 @@ class Rates(NamedTuple):
     rho: float = 0.0
     o: float = 0.0
     """The people whom the outbreak cannot reach, for each one whom it can."""
+    early: float = 1.0
+    """The share of those protected who skip U, where the risk is `leak_1` until the second dose,
+    which comes at the rate `nu`."""
+    leak_1: float = 1.0
+    nu: float = 0.0
+    n_r: float = 0.0
+    """The people vaccinated around each case, which takes `cut` off transmission."""
+    cut: float = 0.0
 
-    # The kernels set the rest as time passes.
+    # The kernels set the rest as time passes. These values are those of the long run.
     m: float = 1.0
     """What the measures and the course of transmission multiply β by."""
     working: float = 0.0
     """1 while the campaign is on."""
+    season: float = 1.0
+    iota: float = 0.0
+    """The force of infection from outside."""
+    ringing: float = 1.0
+    """1 once the rings have started."""
     p: float = 0.0
     v: float = 0.0
     g: float = 0.0
     a_V: float = 0.0
     a_T: float = 0.0
     c: float = 0.0
+    r: float = 0.0
+
+
+TIMED = Rates._fields[Rates._fields.index("m") : Rates._fields.index("p")]
+"""What the calendar sets."""
 
 
 class GroupRates(NamedTuple):
@@ -73,6 +94,7 @@ class GroupRates(NamedTuple):
     b: float
     delta: float
     delta_T: float
+    theta: float
     alpha: float
     N_0: float
     size: float
@@ -100,6 +122,7 @@ class Curve(NamedTuple):
 
 
 def curve(most: float, half_stock: float, steepness: float) -> Curve:
+    steepness = np.minimum(steepness, _SHARPEST / np.maximum(half_stock, 1))
     return Curve(most, half_stock, steepness, np.exp(-steepness * half_stock))
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, SerializeAsAny
 
@@ -14,12 +14,14 @@ from doselim.model.section import Section, choose_kind, kinds_of
 from doselim.model.settings import (
     MOST_PEOPLE,
     NO_LIMIT,
+    NOT_A_CHOICE,
     Null,
     Setting,
     Slider,
     day_of_period,
     linear,
     logarithmic,
+    one_of,
     share,
 )
 
@@ -82,6 +84,27 @@ class Campaign(Section):
         return self.phases or (Phase(),)
 
 
+class Rings(Section):
+    people_per_case: Annotated[
+        float,
+        Setting(
+            N_("Vaccinated for each case"),
+            N_("Contacts and their contacts, on average. No network of contacts is followed."),
+            symbol="n_r",
+            unit=N_("people"),
+            valid=(0, 100_000),
+            slider=logarithmic(1, 1000),
+        ),
+    ] = 0
+    reduction: Annotated[
+        float,
+        share(
+            N_("Rings cut transmission by"), N_("While doses last. It is their whole effect."), "q"
+        ),
+    ] = 0
+    start_day: Annotated[float, day_of_period(N_("Rings start"), N_("Their first day."))] = 0
+
+
 class Effect(Section):
     label: ClassVar[str]
     help: ClassVar[str]
@@ -92,6 +115,18 @@ class Cure(Effect):
     label = N_("Cures at once")
     help = N_("One dose ends both the illness and its spread, as in the paper.")
     kind: Literal["cure"] = "cure"
+
+
+SPREADS = {
+    "each_day": (
+        N_("Each day"),
+        N_("Those whom care saves stay ill for longer, so care can add cases."),
+    ),
+    "in_all": (
+        N_("Over the whole illness"),
+        N_("A treated case never infects more people than an untreated one."),
+    ),
+}
 
 
 class Care(Effect):
@@ -108,6 +143,12 @@ class Care(Effect):
         float,
         share(N_("Care cuts deaths by"), N_("How much lower the death rate is once treated.")),
     ] = 0
+    spread_counted: Annotated[str, one_of(SPREADS, NOT_A_CHOICE)] = "each_day"
+
+    def spread(self, ending: Any, ending_in_care: Any) -> Any:
+        """θ, from the rates at which illness ends."""
+        longer = ending / ending_in_care if self.spread_counted == "in_all" else 1
+        return (1 - self.spread_reduction) / longer
 
 
 EFFECT_KINDS = kinds_of(Cure, Care)

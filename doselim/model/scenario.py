@@ -17,7 +17,7 @@ from doselim.model.priors import AT_RISK, Priors, rounded_share
 from doselim.model.products import Treatment, Vaccine, lasting
 from doselim.model.response import Course, Hospital, Measures, Reporting
 from doselim.model.section import Section
-from doselim.model.settings import Setting, linear, logarithmic, one_of
+from doselim.model.settings import Setting, day_of_period, linear, logarithmic, one_of, share
 from doselim.model.start import AnyStart, Counted, Endemic, Outbreak
 
 FORMAT_VERSION = 1
@@ -29,6 +29,22 @@ def _stage(label: str, help_text: str, symbol: str) -> Setting:
     return Setting(
         label, help_text, symbol=symbol, unit=N_("days"), valid=(0.01, 36_500), slider=slider
     )
+
+
+class Season(Section):
+    amplitude: Annotated[
+        float,
+        share(
+            N_("Seasonal swing"),
+            N_(
+                "At 30%, transmission is 30% over its yearly mean at the peak, and later 30% under."
+            ),
+        ),
+    ] = 0
+    peak_day: Annotated[
+        float,
+        day_of_period(N_("Highest on"), N_("When transmission is highest. Cases peak later.")),
+    ] = 0
 
 
 class Disease(Section):
@@ -90,6 +106,17 @@ class Disease(Section):
         float | None,
         lasting(N_("Immunity lasts"), N_("How long recovery protects, on average."), "1/ω_r"),
     ] = 365
+    imported_per_day: Annotated[
+        float,
+        Setting(
+            N_("Infections from outside"),
+            N_("Caught elsewhere, if everyone were susceptible. The disease then never dies out."),
+            unit=N_("a day"),
+            valid=(0, 1e6),
+            slider=logarithmic(0.01, 100),
+        ),
+    ] = 0
+    season: Season = Season()
 
     @property
     def case_fatality(self) -> float:
@@ -224,7 +251,7 @@ class Scenario(Section):
         start, disease, reported = self.start, self.disease, self.reporting.fraction
         assert self.outlook
         if isinstance(start, Counted) and start.typical:
-            share = start.typical.at_risk
+            at_risk = start.typical.at_risk
         elif isinstance(start, Outbreak):
             onsets = np.maximum(
                 start.latent * disease.symptomatic_fraction / disease.latent_days,
@@ -233,10 +260,10 @@ class Scenario(Section):
             usual = self.outlook.usual_at_risk(
                 self.population.size, 7 * reported * onsets, reported
             )
-            share = rounded_share(np.maximum(usual, self.fewest_at_risk()))
+            at_risk = rounded_share(np.maximum(usual, self.fewest_at_risk()))
         else:
             return self
-        return self.put(AT_RISK, share).put("outlook.assumed_at_risk", share)
+        return self.put(AT_RISK, at_risk).put("outlook.assumed_at_risk", at_risk)
 
     def fewest_at_risk(self) -> Any:
         """The share at which the first infections are half of those who could be infected."""
@@ -256,6 +283,7 @@ class Scenario(Section):
                 ),
                 "disease.symptomatic_fraction",
             )
+        self.vaccine.check()
         check_groups(self.population, start, self.vaccine.campaign, self.treatment, disease.r0)
         if isinstance(start, Counted):
             start.check(self.population.size)

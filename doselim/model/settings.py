@@ -85,12 +85,13 @@ class Setting:
     def allowed(self) -> str:
         low, high = self.valid
         if self.share:
-            sentence = _("a share from {low} to {high} (0% to {percent})")
+            sentence = _("a share from {low} to {high} ({least} to {percent})")
         elif self.whole:
             sentence = _("a whole number from {low} to {high}")
         else:
             sentence = _("a number from {low} to {high}")
-        return sentence.format(low=exact(low), high=exact(high), percent=exact_percent(high))
+        shares = {"least": exact_percent(low), "percent": exact_percent(high)}
+        return sentence.format(low=exact(low), high=exact(high), **shares)
 
     def check(self, value: Any, path: str = "") -> float | None:
         if value is None and self.null:
@@ -114,6 +115,7 @@ def to_digits(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
+NOT_A_CHOICE = N_("{value} is not one of the choices. {hint}")
 MOST_PEOPLE = 1e10
 LONGEST_DAYS = 1e6
 

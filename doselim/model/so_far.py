@@ -9,14 +9,17 @@ from doselim.formatting import date_after
 from doselim.model.document import to_document, to_short_document
 from doselim.model.products import PRODUCTS
 from doselim.model.response import Change
-from doselim.model.scenario import Scenario
+from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.model.settings import to_digits
 from doselim.model.start import Counted, Stretch
 from doselim.model.supply import Delivery, Fixed, Reactive, Schedule, Stocked, Stockpile, Supply
 
 _RESPONSE = *PRODUCTS, "measures", "transmission"
 _OF_THE_PRODUCT = {
-    "vaccine": ("efficacy", "protection", "immunity_days", "days_to_protection", "cost"),
+    "vaccine": (
+        *("efficacy", "first_dose_efficacy", "protection", "immunity_days"),
+        *("days_to_protection", "days_between_doses", "cost"),
+    ),
     "treatment": ("effect", "cost"),
 }
 """What a dose does is the same on every day, so a stretch takes it from the scenario."""
@@ -54,6 +57,13 @@ def _course_from(course: Sequence[Change], today: float) -> tuple[Change, ...]:
     return tuple(x.put("day", max(x.day - today, 0.0)) for x in (*in_force, *later))
 
 
+def _with_the_season_from(scenario: Scenario, today: float) -> Scenario:
+    season = scenario.disease.season
+    if not season.amplitude:
+        return scenario
+    return scenario.put("disease.season.peak_day", (season.peak_day - today) % DAYS_A_YEAR)
+
+
 def moved_to(
     scenario: Scenario, today: float, stocks: Mapping[str, float], arrived: Mapping[str, float]
 ) -> Scenario:
@@ -71,9 +81,10 @@ def moved_to(
         for x in scenario.measures
         if x.end_day > today
     )
-    first = max(scenario.vaccine.campaign.start_day - today, 0.0)
+    for path in ("vaccine.campaign.start_day", "vaccine.rings.start_day"):
+        scenario = scenario.put(path, max(scenario.get(path) - today, 0.0))
     return (
-        scenario.put("vaccine.campaign.start_day", first)
+        _with_the_season_from(scenario, today)
         .put("measures", tuple(measures))
         .put("transmission", _course_from(scenario.transmission, today))
         .put("start_date", date_after(scenario.start_date, today))
@@ -104,7 +115,7 @@ def during(scenario: Scenario, stretch: Stretch) -> Scenario:
     for product, properties in _OF_THE_PRODUCT.items():
         own = {name: scenario.get(f"{product}.{name}") for name in properties}
         past[product] = past[product].model_copy(update=own)
-    return scenario.model_copy(update=past)
+    return _with_the_season_from(scenario, stretch.first_day).model_copy(update=past)
 
 
 def _gave(stretch: Stretch, product: str) -> bool:
@@ -112,6 +123,7 @@ def _gave(stretch: Stretch, product: str) -> bool:
         return False
     vaccine = stretch.vaccine
     teams = vaccine.campaign.people_per_day and vaccine.campaign.start_day < stretch.days
+    teams = teams or (vaccine.rings.people_per_case and vaccine.rings.start_day < stretch.days)
     return bool(product == "treatment" or teams or vaccine.newborns.max or vaccine.routine.max)
 
 

@@ -2,14 +2,21 @@
 
 from functools import partial
 from itertools import pairwise
-from typing import Annotated, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
-from pydantic import AfterValidator, Field, FiniteFloat, PlainValidator, SerializeAsAny
+from pydantic import (
+    AfterValidator,
+    Field,
+    FiniteFloat,
+    PlainValidator,
+    SerializeAsAny,
+    create_model,
+)
 
 from doselim.formatting import count
 from doselim.i18n import N_, _
 from doselim.model.errors import InputError
-from doselim.model.flows import PEOPLE, VARIABLES
+from doselim.model.flows import COUNTERS, LABELS, PEOPLE
 from doselim.model.names import GroupName, OptionalName
 from doselim.model.population import MOST_GROUPS
 from doselim.model.priors import FEWEST_AT_RISK
@@ -89,7 +96,7 @@ class Outbreak(Start):
 
 def _people(symbol: str) -> Setting:
     return Setting(
-        VARIABLES[symbol],
+        LABELS[symbol],
         N_("People in this state on day 0."),
         symbol=f"{symbol}(0)",
         unit=N_("people"),
@@ -115,14 +122,29 @@ class Custom(Start):
     state: People = People()
 
 
-class Census(People):
-    """One group's people. Q is those whom the campaign has reached."""
-
+class _Row(People):
     is_row = True
-    P: Annotated[float, _people("P")] = 0
-    T: Annotated[float, _people("T")] = 0
-    H: Annotated[float, _people("H")] = 0
-    Q: Annotated[float, _people("Q")] = 0
+
+
+_STORED_ORDER = (*People.model_fields, "P", "T", "H", "Q")
+"""A `Doubt` holds rows in this order. States that it lacks come after these."""
+if TYPE_CHECKING:
+
+    class Census(_Row):
+        Q: float = 0
+
+else:
+    Census = create_model(
+        "Census",
+        __base__=_Row,
+        __module__=__name__,
+        __doc__="One group's people, in every state. Q is those whom the campaign has reached.",
+        **{
+            x: (Annotated[float, _people(x)], 0)
+            for x in dict.fromkeys((*_STORED_ORDER, *PEOPLE, *COUNTERS))
+            if x not in People.model_fields
+        },
+    )
 
 
 class Count(Section):
@@ -140,12 +162,17 @@ class Count(Section):
 _Slope = Annotated[FiniteFloat, AfterValidator(lambda slope: min(max(slope, -10), 10))]
 
 
+def _for_every_state(slopes: tuple[float, ...]) -> tuple[float, ...]:
+    lacking = len(Census.model_fields) - len(slopes)
+    return slopes + (0.0,) * lacking if len(slopes) >= len(_STORED_ORDER) else slopes
+
+
 class Doubt(Section):
     """One standard deviation of a fit, in one direction: the change in each logarithm."""
 
     is_row = True
     of_settings: Annotated[tuple[tuple[str, _Slope], ...], Field(max_length=10)] = ()
-    of_people: tuple[tuple[_Slope, ...], ...] = ()
+    of_people: tuple[Annotated[tuple[_Slope, ...], AfterValidator(_for_every_state)], ...] = ()
     """As `UnderWay.people`, in the order of `Census`."""
 
 

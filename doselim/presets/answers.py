@@ -5,7 +5,17 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from doselim.model.additions import CAMPAIGN, usual_campaign, without_outlook
+from doselim.model.additions import (
+    CAMPAIGN,
+    FIRST_DOSE,
+    FROM_OUTSIDE,
+    RINGS,
+    SEASONS,
+    has,
+    parts_of,
+    usual_campaign,
+    without_outlook,
+)
 from doselim.model.document import to_document, with_values
 from doselim.model.group_checks import room_for_the_first
 from doselim.model.origin import Origin
@@ -17,7 +27,7 @@ from doselim.model.settings import MOST_PEOPLE, to_digits
 from doselim.model.sources import is_changed, sources_in_use
 from doselim.model.start import Counted, Outbreak
 from doselim.model.supply import MOST_DOSES, Schedule, Stocked, Stockpile
-from doselim.presets.building import SIZE, build_scenario
+from doselim.presets.building import SIZE, build_scenario, title_of
 from doselim.presets.diseases import presets
 from doselim.presets.places import countries
 from doselim.presets.priors import (
@@ -30,6 +40,9 @@ from doselim.presets.priors import (
 
 START_DAY, REACH = f"{CAMPAIGN}.start_day", f"{CAMPAIGN}.people_per_day"
 _USUAL_ILL, _USUAL_ARRIVAL, _USUAL_SHARE_WITH_DOSES = 10, 21, 0.2
+_RINGS_START = f"{RINGS}.start_day"
+_USUAL_RINGS = 100
+_OF_THE_DISEASE = RINGS, SEASONS, FROM_OUTSIDE, FIRST_DOSE
 _CARRIED = "measures", "transmission", "start_date", "horizon_days", "ensemble", "treatment.supply"
 
 
@@ -37,6 +50,15 @@ class Doses(NamedTuple):
     stock: float
     more: float
     arrival: float
+
+
+def _by_rings(scenario: Scenario) -> bool:
+    return has(scenario, RINGS) and not has(scenario, CAMPAIGN)
+
+
+def teams_start(scenario: Scenario) -> str:
+    """The path of the day on which vaccination starts."""
+    return _RINGS_START if _by_rings(scenario) else START_DAY
 
 
 def doses_in(scenario: Scenario) -> Doses | None:
@@ -54,8 +76,8 @@ def with_doses(scenario: Scenario, doses: Doses) -> Scenario:
     delivery = {"day": doses.arrival, "doses": doses.more}
     supply = {"kind": "schedule", "initial": doses.stock, "deliveries": [delivery]}
     before, values = doses_in(scenario), dict[str, Any]({"vaccine.supply": supply})
-    if before and scenario.get(START_DAY) == before.arrival:
-        values[START_DAY] = doses.arrival
+    if before and scenario.get(teams_start(scenario)) == before.arrival:
+        values[teams_start(scenario)] = doses.arrival
     return with_values(scenario, values)
 
 
@@ -98,6 +120,8 @@ def has_doses(scenario: Scenario) -> bool:
 
 def _usual_doses(scenario: Scenario) -> float:
     people = _USUAL_SHARE_WITH_DOSES * scenario.population.size
+    if _by_rings(scenario):
+        people = min(people, _USUAL_RINGS * scenario.vaccine.rings.people_per_case)
     return to_digits(people * scenario.vaccine.doses_per_person, 1)
 
 
@@ -106,7 +130,7 @@ def with_size(scenario: Scenario, size: float, before: Scenario | None = None) -
     before, after = before or scenario, with_values(scenario, {SIZE: size})
     if (doses := doses_in(before)) and doses.more == _usual_doses(before):
         after = with_doses(after, doses._replace(more=_usual_doses(after)))
-    if before.get(REACH) == usual_campaign(before)["people_per_day"]:
+    if has(after, CAMPAIGN) and before.get(REACH) == usual_campaign(before)["people_per_day"]:
         after = after.put(REACH, usual_campaign(after)["people_per_day"])
     return after
 
@@ -133,7 +157,7 @@ def guided(
     scenario = build_scenario(disease, country, region, groups)
     scenario = with_doses(scenario, Doses(0, _usual_doses(scenario), _USUAL_ARRIVAL))
     scenario = with_immunity(
-        scenario.put(START_DAY, float(_USUAL_ARRIVAL)), usual_immunity(scenario)
+        scenario.put(teams_start(scenario), float(_USUAL_ARRIVAL)), usual_immunity(scenario)
     )
     return with_ill(_answered(scenario), _USUAL_ILL)
 
@@ -141,8 +165,19 @@ def guided(
 def _answered(scenario: Scenario) -> Scenario:
     """What the guided start asks is the visitor's to say, and so has no source."""
     assert scenario.origin
-    sources = tuple(x for x in scenario.origin.sources if x.path not in (START_DAY, REACH))
+    asked = START_DAY, REACH, _RINGS_START
+    sources = tuple(x for x in scenario.origin.sources if x.path not in asked)
     return scenario.put("origin.sources", sources)
+
+
+def named(scenario: Scenario, called: Any) -> Scenario:
+    """With the user's own name for the disease."""
+    scenario = with_values(scenario, {"origin.called": called})
+    origin = scenario.origin
+    assert origin
+    return scenario.put(
+        "name", title_of(origin.disease, origin.country, origin.regions, origin.called)
+    )
 
 
 def rebuilt(before: Scenario, **changes: Any) -> Scenario:
@@ -182,11 +217,16 @@ def rebuilt(before: Scenario, **changes: Any) -> Scenario:
     kept |= {
         *_CARRIED,
         "vaccine.supply",
-        START_DAY,
-        REACH,
-        *([PHASES, "treatment.groups"] * same_groups),
+        *(["treatment.groups"] * same_groups),
     }
+    if same_disease:
+        kept |= {x for addition in _OF_THE_DISEASE for x in parts_of(addition)}
+        after = named(after, old.called)
     values = {path: _at(document, path) for path in kept}
+    if same_disease or not (_by_rings(before) or _by_rings(after)):
+        values |= {x: _at(document, x) for x in (START_DAY, REACH, *[PHASES] * same_groups)}
+    else:
+        values[teams_start(after)] = before.get(teams_start(before))
     size = (
         before.population.size
         if same_place and not (old.country and SIZE not in changed)

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 
 from doselim.i18n import N_, _, available_languages, speaking
-from doselim.model.additions import CAMPAIGN, usual_campaign
+from doselim.model.additions import CAMPAIGN, RINGS, has, usual_campaign
 from doselim.model.document import with_values
 from doselim.model.errors import InputError, quote, suggest
 from doselim.model.origin import Origin, Source, Split
@@ -122,8 +122,8 @@ def place_name(code: str, regions: Sequence[str]) -> str:
     return ", ".join([*regions, country])
 
 
-def title_of(disease: str, country: str, regions: Sequence[str]) -> str:
-    title = _(presets()[disease].title)
+def title_of(disease: str, country: str, regions: Sequence[str], called: str = "") -> str:
+    title = called or _(presets()[disease].title)
     return (
         _("{context}: {label}").format(context=title, label=place_name(country, regions))[:200]
         if country
@@ -131,7 +131,9 @@ def title_of(disease: str, country: str, regions: Sequence[str]) -> str:
     )
 
 
-def _age_name(first: int, following: int | None) -> str:
+def _age_name(first: int, following: int | None, from_months: int) -> str:
+    if from_months and following and not first:
+        return _("{first}–{last} months").format(first=from_months, last=12 * following - 1)
     if following is None:
         return _("Ages {first}+").format(first=first)
     if following == first + 1:
@@ -154,7 +156,10 @@ class _Building:
         with_symptoms = (
             self._scenario.disease.symptomatic_fraction if risks.of == "infections" else 1
         )
-        return risks.means(country.by_year_of_age, first_ages) / with_symptoms
+        return (
+            risks.means(self._preset.ages.counted(country.by_year_of_age), first_ages)
+            / with_symptoms
+        )
 
     def _death_rate(self, fatality: float) -> float:
         return death_rate_for(fatality, self._scenario.disease.infectious_days)
@@ -179,7 +184,8 @@ class _Building:
                 self._credit(path, risks.citation, mean, plausible=ends)
 
     def split_by_age(self, country: Country) -> None:
-        ages, people = self._preset.ages, country.by_year_of_age
+        ages = self._preset.ages
+        people = ages.counted(country.by_year_of_age)
         sizes = np.add.reduceat(people, ages.groups) / people.sum()
         columns: dict[str, Any] = {"share": 100 * sizes}
         disease, admitted = self._scenario.disease, self._scenario.get(ADMITTED)
@@ -195,7 +201,9 @@ class _Building:
         if ages.susceptibility:
             columns["susceptibility"] = ages.susceptibility.means(people, ages.groups)
             self._credit(f"{GROUPS}.0.susceptibility", ages.susceptibility.citation)
-        names = [_age_name(*band) for band in zip_longest(ages.groups, ages.groups[1:])]
+        names = [
+            _age_name(*band, ages.from_months) for band in zip_longest(ages.groups, ages.groups[1:])
+        ]
         rows = [
             {"name": name} | {field: to_digits(x[g], 4) for field, x in columns.items()}
             for g, name in enumerate(names)
@@ -232,7 +240,10 @@ class _Building:
 
     def finish(self, **origin: Any) -> Scenario:
         for name, value in usual_campaign(self._scenario).items():
-            if (path := f"{CAMPAIGN}.{name}") not in self._sources:
+            # A campaign would use up the doses that rings need.
+            if (path := f"{CAMPAIGN}.{name}") not in self._sources and not has(
+                self._scenario, RINGS
+            ):
                 self._set({path: value})
                 self._credit(path, "", value)
         sources = tuple(self._sources.values())

@@ -32,8 +32,8 @@ _CHOICES = "vaccine.protection", "treatment.effect.kind"
 _OLDEST = 100
 _AS_IT_REALLY_RUNS = {
     "start": {"kind": "outbreak"},
-    "vaccine": {"newborns": {"max": 0}, "routine": {"max": 0}},
-    "treatment": {"effect": {"kind": "care"}},
+    "vaccine": {"newborns": {"max": 0}, "routine": {"max": 0}, "expiry": "dated"},
+    "treatment": {"effect": {"kind": "care", "spread_counted": "in_all"}, "expiry": "dated"},
 }
 
 
@@ -87,6 +87,8 @@ class ByAge(Sourced):
 
 class Ages(Section):
     groups: Annotated[list[int], Field(min_length=2, max_length=MOST_GROUPS)] = [0, 5, 15]  # noqa: RUF012
+    from_months: Annotated[int, Field(ge=0, le=11)] = 0
+    """Younger infants are in no group, so that no dose goes to them."""
     social_contacts: bool = False
     """Whether it spreads as people meet, so that a country's table of contacts applies."""
     fatality: ByAge | None = None
@@ -100,6 +102,10 @@ class Ages(Section):
         _check_ages(self.groups, "groups")
         return self
 
+    def counted(self, people: Floats) -> Floats:
+        """Of the people at each year of age, those who are in a group."""
+        return np.append(people[0] * (1 - self.from_months / 12), people[1:])
+
 
 class Preset(Section):
     title: Name
@@ -111,6 +117,8 @@ class Preset(Section):
     ages: Ages = Ages()
     outlook: dict[str, Value] = {}  # noqa: RUF012
     record: Record | None = None
+    asks: bool = False
+    """The guided start asks for its name and its main values."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -172,7 +180,7 @@ class Preset(Section):
         values = {path: one.in_a_scenario for path, one in self.values.items()}
         values[DEATH_RATE] = death_rate_for(values.pop(FATALITY), values["disease.infectious_days"])
         start = from_document(_AS_IT_REALLY_RUNS)
-        if kind := values.pop("treatment.effect.kind", None):
+        if (kind := values.pop("treatment.effect.kind", "care")) != "care":
             start = with_values(start, {"treatment.effect": {"kind": kind}})
         return with_values(start, values)
 

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from doselim.engine.packing import CONTACT
+from doselim.engine.packing import CONTACT, SEASON
 from doselim.model.derived.balances import reproduction_number, state_with
-from doselim.model.flows import PEOPLE
+from doselim.model.flows import PEOPLE, VACCINATED, VARIABLES
 from doselim.model.grouping import already_reached
 from doselim.model.rates import Floats, Rates
 from doselim.results.groups import spectral_radii
@@ -45,7 +45,7 @@ def campaign_run(simulation: Simulation) -> CampaignRun | None:
 def effective_numbers(simulation: Simulation, run: CampaignRun) -> tuple[float, float]:
     """Just before the campaign, and at its end were all whom it will protect protected by then.
 
-    Measures are left out, since they end and the campaign is not to have their credit.
+    Measures and the season are left out: they pass, and the campaign is not to have their credit.
     """
 
     groups = simulation.groups
@@ -54,9 +54,10 @@ def effective_numbers(simulation: Simulation, run: CampaignRun) -> tuple[float, 
     before = int(np.searchsorted(days, run.first_day, side="right")) - 1
     at = [before, min(int(np.searchsorted(days, run.last_day)), len(days) - 1)]
     people = {x: series[x][at] for x in PEOPLE if x in series}
-    people["V"] += people.pop("P", 0.0)
+    for waiting in [x for x in people if VARIABLES[x].otherwise in VACCINATED]:
+        people[VARIABLES[waiting].otherwise] += people.pop(waiting)
     rates = simulation.rates[samples[at]]
-    rates[:, CONTACT] = 1.0
+    rates[:, [CONTACT, SEASON]] = 1.0
     first, last = (
         spectral_radii(groups.packed, people, rates)
         if groups

@@ -27,12 +27,16 @@ _LARGEST_BATCH = 4096
 
 def estimates(axes: Axes, points: Floats, longest: float) -> Floats:
     """By the branching process: the chance of extinction and its mean day. And whether each point
-    is valid, and whether its runs are hybrid. Groups have no estimate."""
+    is valid, and whether its runs are hybrid. Groups have no estimate, and nor have flows that are
+    not linear."""
     found, times = np.full((4, len(points)), np.nan), np.linspace(0, longest, _PATH_POINTS)
     found[2:] = 0
     for rows, solved in solved_groups(axes, points, times):
         found[2:, rows] = np.ones(len(rows)), np.equal(methods(solved), "hybrid")
-        if solved.problem.groups:
+        if not solved.problem.model.can_die_out:
+            found[0, rows] = 0
+            continue
+        if solved.problem.groups or not solved.problem.model.is_linear:
             continue
         by_deadline = branching.chance_by_deadline(solved.run, times).clip(0, 1)
         chance, middles = by_deadline[:, -1], (np.arange(branching.DEADLINES) + 0.5)

@@ -86,7 +86,7 @@ def expected_events(solved: Solved) -> Floats:
     events = 4 * final("infections") + solved.each(2 * rates.b * horizon) + waning + doses + 1
     groups = group_count(solved.packed)
     # With groups, runs are made one at a time and not side by side in a vector's lanes.
-    each = 16 + groups / 2 if groups else 1 + solved.packed.constants[:, BEYOND_THE_PAPER]
+    each = 16 + groups / 2 if groups else 1 + (solved.packed.constants[:, BEYOND_THE_PAPER] > 0)
     return np.nan_to_num(events * each, nan=np.inf)
 
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from doselim.engine.packing import D_V, pack
 from doselim.i18n import _
-from doselim.model.derived.structure import NEWLY_INFECTED
+from doselim.model.derived.structure import NEWLY_INFECTED, model_with
 from doselim.model.errors import InputError
 from doselim.model.flows import ILL, STATE
-from doselim.model.problem import BOTTOMLESS, problem_of
+from doselim.model.needs import need_equilibria
+from doselim.model.problem import BOTTOMLESS, features_of, problem_of
 from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
 from doselim.results.steady_states import Eigenvalues, settling, steady_states
@@ -36,14 +37,24 @@ class Equilibrium:
         return {"kind": self.kind, "stable": self.stable, "state": dict(self.state)}
 
 
-def refuse_groups(scenario: Scenario) -> None:
+def _need_equilibria(scenario: Scenario) -> None:
     if scenario.population.groups:
         problem = _("Equilibria are found for one population, and this scenario has groups.")
         raise InputError(problem, "population.groups")
+    need_equilibria(model_with(features_of(scenario)))
+
+
+def why_no_equilibria(scenario: Scenario) -> str:
+    """Empty if they can be found."""
+    try:
+        _need_equilibria(scenario)
+    except InputError as error:
+        return error.problem
+    return ""
 
 
 def find_equilibria(scenario: Scenario) -> list[Equilibrium]:
-    refuse_groups(scenario)
+    _need_equilibria(scenario)
     problem = problem_of(scenario)
     variables = settling(problem)
     found = steady_states(pack(problem), variables)

@@ -1,6 +1,6 @@
 """Every number that the equations give for a scenario. A summary and a map both read them here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from doselim.engine.equations.steady import Settled, settle
 from doselim.engine.equations.trajectories import AT_HORIZON, TOLERANCE, Trajectories, solve
 from doselim.engine.packing import Problems, has_doses, pack
 from doselim.lazy import cached_property
+from doselim.model.derived.structure import vaccinated_and_not
 from doselim.model.flows import STATE, STOCKS
 from doselim.model.problem import BOTTOMLESS, NEVER, problem_of
 from doselim.model.rates import Floats
@@ -118,13 +119,13 @@ def _later_reduction(solved: Solved) -> Floats:
     return _share_averted(_mark(marks.LATER_CASES, ahead), _baseline_mark(marks.LATER_CASES, ahead))
 
 
-def coverage(S: Floats, V: Floats) -> Floats:
-    return np.divide(V, S + V, out=np.zeros_like(V), where=V > 0)
+def coverage(amounts: Mapping[str, Floats]) -> Floats:
+    given, others = vaccinated_and_not(amounts)
+    return np.asarray(np.divide(given, given + others, out=np.zeros_like(given), where=given > 0))
 
 
 def _settled_coverage(solved: Solved) -> Floats:
-    state = dict(zip(STATE, solved.disease_free.states.T, strict=True))
-    return coverage(state["S"] + state["P"], state["V"])
+    return coverage(dict(zip(STATE, solved.disease_free.states.T, strict=True)))
 
 
 def _days_over_beds(solved: Solved) -> Floats:

@@ -94,7 +94,7 @@ def simulate(scenario: Scenario) -> Simulation:
     baseline = _series(without_doses, (*counted, "cases", "deaths"))
 
     rates, series["effective_r"] = rates_and_spread(run, days)
-    series["vaccine_coverage"] = coverage(series["S"] + series.get("P", 0), series["V"])
+    series["vaccine_coverage"] = coverage(series)
     if problem.course != 1:
         if wastage := scenario.vaccine.wastage:
             series["vaccine_wasted"] = series["vaccine_used"] * (problem.course * wastage)

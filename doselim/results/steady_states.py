@@ -9,6 +9,7 @@ from doselim.engine.equations.steady import jacobians, settle
 from doselim.engine.packing import D_T, D_V, Packed, Problems, curve_at
 from doselim.model.derived.structure import NEWLY_INFECTED
 from doselim.model.flows import COUNTERS, STATE
+from doselim.model.needs import need_equilibria
 from doselim.model.problem import BOTTOMLESS, Problem
 from doselim.model.rates import Floats
 from doselim.results.axes import Axes
@@ -64,6 +65,7 @@ def steady_states_at(axes: Axes, points: Floats) -> SteadyStates:
     none = np.zeros((0, len(STATE)))
     parts = [SteadyStates(np.zeros(0, int), none, np.zeros(0, bool), none.astype(complex))]
     for rows, solved in solved_groups(axes, points):
+        need_equilibria(solved.problem.model)
         found = steady_states(solved.packed, settling(solved.problem))
         found.states[:, D_V] *= solved.each(solved.problem.course)[found.problem]
         parts.append(found._replace(problem=rows[found.problem]))

@@ -7,8 +7,9 @@ from doselim.i18n import _
 from doselim.model.additions import CAMPAIGN, has, settings_in_use
 from doselim.model.population import CONTACT, Contacts
 from doselim.model.priors import OUTLOOK, Priors
-from doselim.model.products import PRODUCTS, PROTECTIONS
+from doselim.model.products import EXPIRIES, PRODUCTS, PROTECTIONS
 from doselim.model.regrouping import GROUPS, MATRIX, MIXING, PHASES
+from doselim.model.response import SPREADS, Care
 from doselim.model.scenario import CASE_FATALITY, METHODS, Scenario
 from doselim.model.section import declared_settings
 from doselim.model.supply import Schedule
@@ -69,11 +70,13 @@ def assumptions(scenario: Scenario) -> dict[str, Assumption]:
             found[f"{product}.supply.deliveries"] = Assumption(
                 name, _listed(supply), supply.deliveries
             )
-    protection, name = (
-        scenario.vaccine.protection,
-        in_context(_(PRODUCTS["vaccine"]), _("Protects")),
-    )
-    found["vaccine.protection"] = Assumption(name, _(PROTECTIONS[protection][0]), protection)
+    choices = {"vaccine.protection": (_("Protects"), PROTECTIONS)}
+    choices |= {f"{x}.expiry": (_("Doses expire"), EXPIRIES) for x in PRODUCTS}
+    if isinstance(scenario.treatment.effect, Care):
+        choices["treatment.effect.spread_counted"] = _("Spread is compared"), SPREADS
+    for path, (label, options) in choices.items():
+        name, chosen = in_context(_(PRODUCTS[path.partition(".")[0]]), label), scenario.get(path)
+        found[path] = Assumption(name, _(options[chosen][0]), chosen)
     if date := scenario.start_date:
         found["start_date"] = Assumption(_("Date of day 0"), date.isoformat(), date.isoformat())
     if course := scenario.transmission:

@@ -38,7 +38,8 @@ def _clearly_lower(simulation: Simulation) -> bool:
 def _fades_by_itself(simulation: Simulation) -> bool:
     """Then the look-ahead is the shorter count, and a lower share is not a delay."""
     infected = np.sum([simulation.baseline.get(x, 0 * simulation.days) for x in INFECTED], axis=0)
-    return bool(((infected[:-1] >= FADED) & (infected[1:] < FADED)).any())
+    fades = ((infected[:-1] >= FADED) & (infected[1:] < FADED)).any()
+    return bool(fades and simulation.problem.model.can_die_out)
 
 
 def delay(simulation: Simulation) -> str:

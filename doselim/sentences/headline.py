@@ -9,6 +9,7 @@ from doselim.i18n import _, ngettext
 from doselim.model.derived.structure import INFECTED
 from doselim.model.flows import PEOPLE
 from doselim.model.group_checks import share_not_immune
+from doselim.model.needs import no_elimination
 from doselim.model.problem import lacks_endemic_start, starting_number
 from doselim.model.products import PRODUCTS
 from doselim.model.rates import Floats
@@ -38,7 +39,7 @@ def finding(simulation: Simulation) -> str:
     scenario = simulation.scenario
     outcomes, span = simulation.outcomes, period(scenario.horizon_days)
     reduction, cases = outcomes["case_reduction"], outcomes["cases"]
-    if not simulation.problem.at_start(*INFECTED):
+    if not simulation.problem.at_start(*INFECTED) and simulation.problem.model.can_die_out:
         return _("Nobody is infected at the start, so there are no cases to avert.")
     if simulation.problem.timetable.arrival_day >= simulation.scenario.horizon_days:
         return _("The disease arrives only after the period, so there are no cases to avert.")
@@ -131,7 +132,7 @@ def course(simulation: Simulation) -> str:
     if len(people) < 2 or not people[0]:
         return ""
     gone = np.flatnonzero((people < 1) & (np.maximum.accumulate(people) >= 1))
-    if len(gone):
+    if len(gone) and simulation.problem.model.can_die_out:
         if (people[gone[0] :] >= 1).any():
             sentence = _(
                 "By {day} less than one infected person is left. The equations rebound from "
@@ -154,6 +155,19 @@ def course(simulation: Simulation) -> str:
     if people[0] > _NOTICEABLE * people[-1]:
         return _("Fewer people are infected at the end than at the start.")
     return _("The number infected ends about where it began.")
+
+
+def _of_the_field(simulation: Simulation) -> list[str]:
+    scenario, features, found = simulation.scenario, simulation.problem.features, []
+    if features.seasons:
+        found.append(_("Transmission follows the seasons. R_0 and R_v are at its yearly mean."))
+    if features.imports:
+        found.append(sentences(no_elimination(), _("R_0 and R_v count only the spread here.")))
+    if features.rings:
+        found.append(_("Rings are an approximation: an average, with no network of contacts."))
+    if isinstance(scenario.start, Endemic) and (features.seasons or features.imports):
+        found.append(_("Day 0 is the level that it would keep with no seasons and no imports."))
+    return found
 
 
 def notes(simulation: Simulation) -> list[str]:
@@ -208,6 +222,7 @@ def notes(simulation: Simulation) -> list[str]:
         if scenario.transmission:
             found.append(_("Transmission changes with time, as the scenario file sets out."))
         found += warnings_about(scenario)
+    found += _of_the_field(simulation)
     if (share := scenario.reporting.fraction) < 1:
         sentence = _("Figures count every case. About {share} of them would be reported.")
         found.append(sentence.format(share=percent(share)))

@@ -68,8 +68,10 @@ def reproduction(simulation: Simulation) -> KeyFigure:
     return KeyFigure(_("Infections per case, R_0 → R_v"), f"{r0} → {rv}", detail)
 
 
-def chance(ensemble: Ensemble | None) -> KeyFigure:
+def chance(ensemble: Ensemble | None, *, can_die_out: bool = True) -> KeyFigure:
     label = _("Chance of elimination")
+    if not can_die_out:
+        return KeyFigure(label, _("none"), _("infections keep coming from outside"))
     if ensemble is None:
         return KeyFigure(label, "–", "")
     summary = ensemble.summary()

@@ -94,9 +94,9 @@ def ideals(simulation: Simulation) -> list[Ideal]:
         for x, stock in STOCKS.items()
     }
     sentence = _("This assumes that the response starts on day 0, with no time lost.")
-    if at_once["vaccine"] and not features.campaign:
+    if at_once["vaccine"] and not (features.campaign or features.rings):
         found.append(Ideal(sentence, CAMPAIGN, _("Add a campaign with a start day")))
-    elif at_once["vaccine"] and not scenario.vaccine.campaign.start_day:
+    elif at_once["vaccine"] and features.campaign and not scenario.vaccine.campaign.start_day:
         found.append(Ideal(sentence, f"{CAMPAIGN}.start_day", _("Change the start day")))
     elif at_once["treatment"] and not features.care:
         found.append(Ideal(sentence, "treatment.supply.kind", _("Change when doses arrive")))

@@ -1,7 +1,7 @@
 """How settings and axes are named away from the panel."""
 
 from doselim.i18n import N_, _
-from doselim.model.additions import CAMPAIGN, HOSPITAL, MEASURES, lacking
+from doselim.model.additions import CAMPAIGN, HOSPITAL, MEASURES, RINGS, SEASONS, lacking
 from doselim.model.priors import OUTLOOK
 from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS
 from doselim.model.regrouping import GROUPS, PHASES
@@ -20,7 +20,14 @@ _GROUPS = {
 }
 
 
-CONTEXTS = {**PRODUCTS, CAMPAIGN: N_("Campaign"), HOSPITAL: N_("Hospital"), OUTLOOK: N_("Outlook")}
+CONTEXTS = {
+    **PRODUCTS,
+    CAMPAIGN: N_("Campaign"),
+    HOSPITAL: N_("Hospital"),
+    OUTLOOK: N_("Outlook"),
+    RINGS: N_("Rings"),
+    SEASONS: N_("Season"),
+}
 
 
 def measure_name(number: object) -> str:

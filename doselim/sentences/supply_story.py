@@ -51,6 +51,9 @@ def _story(simulation: Simulation, product: str, _language: str) -> SupplyStory:
     least = simulation.problem.course if product == "vaccine" else 1
     stockout = simulation.outcomes[f"{product}.stockout_day"]
     if math.isfinite(stockout):
+        shipments = simulation.problem.shipments[list(PRODUCTS).index(product)]
+        if np.isin(stockout, shipments.keeps + np.append(0, deliveries.days)):
+            return story("{day}", _("{product} that is left expires on {day}."), day=on(stockout))
         restocked = (stock[simulation.days > stockout] > least).any() or (
             deliveries.days > stockout
         ).any()
@@ -87,4 +90,5 @@ def is_given(simulation: Simulation, product: str) -> bool:
     reaching = (
         model.rates.Q_most and simulation.problem.timetable.campaign_day < simulation.days[-1]
     )
-    return bool(model.p.max or model.v.max or reaching)
+    ringing = simulation.problem.timetable.rings_day < simulation.days[-1]
+    return bool(model.p.max or model.v.max or reaching or ringing)

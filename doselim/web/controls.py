@@ -4,6 +4,7 @@ import math
 import re
 import zlib
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from dash import html
@@ -12,15 +13,27 @@ from dash.development.base_component import Component
 from doselim.charts import time_series
 from doselim.formatting import calendar_date, date_after, significant
 from doselim.i18n import N_, _
-from doselim.model.additions import ADDITIONS, CAMPAIGN, HOSPITAL, MEASURES, REPORTING, has
+from doselim.model.additions import (
+    ADDITIONS,
+    CAMPAIGN,
+    FIRST_DOSE,
+    FROM_OUTSIDE,
+    HOSPITAL,
+    MEASURES,
+    REPORTING,
+    RINGS,
+    SEASONS,
+    has,
+    parts_of,
+)
 from doselim.model.catalogue import all_settings, setting_at
 from doselim.model.examples import EXAMPLES, SHELF_LIVES
 from doselim.model.population import MIXING_KINDS, Population
 from doselim.model.priors import OUTLOOK
 from doselim.model.problem import rates_of
-from doselim.model.products import DOSE_FUNCTIONS, PRODUCTS, PROTECTIONS
+from doselim.model.products import DOSE_FUNCTIONS, EXPIRIES, PRODUCTS, PROTECTIONS
 from doselim.model.regrouping import GROUPS, MIXING
-from doselim.model.response import EFFECT_KINDS, Measure
+from doselim.model.response import EFFECT_KINDS, SPREADS, Measure
 from doselim.model.scenario import CASE_FATALITY, FATALITY, METHODS, Scenario
 from doselim.model.section import declared_settings
 from doselim.model.start import START_KINDS, Today
@@ -52,7 +65,14 @@ from doselim.web.groups.controls import (
 )
 from doselim.web.outbreak import controls as outbreak
 from doselim.web.outbreak.questions import OUTBREAK, outbreak_states
-from doselim.web.scenario_edits import editable_paths, original
+from doselim.web.scenario_edits import (
+    MONTHS,
+    PEAK_DAY,
+    PEAK_MONTH,
+    SPREAD_COUNTED,
+    editable_paths,
+    original,
+)
 from doselim.web.slots import ChartSlot, Slot, TextSlot
 from doselim.web.typed import write_deliveries
 
@@ -109,7 +129,7 @@ def control_states(scenario: Scenario, base: Scenario) -> dict[str, Any]:
             "doses": zlib.crc32(repr(doses).encode()),
         }
     sources = source_notes(scenario)
-    for path in editable_paths(scenario):
+    for path in (x for x in editable_paths(scenario) if x != PEAK_MONTH):
         value, was = scenario.get(path), original(base, scenario, path)
         if path == FATALITY:
             value, was = (float(f"{x:.4g}") for x in (value, was))
@@ -138,6 +158,8 @@ def control_states(scenario: Scenario, base: Scenario) -> dict[str, Any]:
         if note := sources and sources.get(re.sub(r"(?<=groups)\.\d+", ".0", path)):
             state["source"] = note
         states[path] = state
+    if PEAK_DAY in states and (peak := date_after(scenario.start_date, scenario.get(PEAK_DAY))):
+        states[PEAK_MONTH] = {"changed": states.pop(PEAK_DAY)["changed"], "text": str(peak.month)}
     return states
 
 
@@ -162,11 +184,13 @@ def _kind_control(path: str, label: str, kinds: Mapping[str, Any], context: str 
     return ChoiceControl(**control_props(path, label, context), options=options)
 
 
-def _choice(path: str, label: str, choices: Mapping[str, tuple[str, str]]) -> Component:
+def _choice(
+    path: str, label: str, choices: Mapping[str, tuple[str, str]], context: str = ""
+) -> Component:
     options = [
         {"value": x, "label": _(name), "help": _(text)} for x, (name, text) in choices.items()
     ]
-    return ChoiceControl(**control_props(path, label, ""), options=options)
+    return ChoiceControl(**control_props(path, label, context), options=options)
 
 
 def _addition(path: str, title: str, children: list[Any] | None = None, **more: Any) -> Component:
@@ -177,6 +201,13 @@ def _addition(path: str, title: str, children: list[Any] | None = None, **more: 
 def _campaign() -> Component:
     title = _(CONTEXTS[CAMPAIGN])
     return _addition(CAMPAIGN, title, [*_numbers(CAMPAIGN, title), phase_list()])
+
+
+def _optional(path: str, title: str, button: str, *more: Component) -> list[Component]:
+    """A part, and the button that adds it."""
+    paths = [x for x in all_settings() if x.startswith(parts_of(path))]
+    controls = [*(number_control(x, title) for x in paths), *more]
+    return [_addition(path, title, controls), AddButton(button, path=path, first=paths[0])]
 
 
 def _groups() -> list[Component]:
@@ -201,7 +232,7 @@ def _groups() -> list[Component]:
 
 
 def _response() -> list[Component]:
-    measure, hospital = measure_name("{}"), _(CONTEXTS[HOSPITAL])
+    measure = measure_name("{}")
     fields = [
         number_props(f"{MEASURES}.{{}}.{name}", setting, measure)
         for name, setting in declared_settings(Measure).items()
@@ -221,16 +252,25 @@ def _response() -> list[Component]:
             first=fields[0]["path"],
             repeats=True,
         ),
-        _addition(HOSPITAL, hospital, _numbers(HOSPITAL, hospital)),
-        AddButton(_("Add hospitals"), path=HOSPITAL, first=f"{HOSPITAL}.admitted_fraction"),
+        *_optional(RINGS, _(CONTEXTS[RINGS]), _("Add vaccination in rings around cases")),
+        *_optional(HOSPITAL, _(CONTEXTS[HOSPITAL]), _("Add hospitals")),
     ]
 
 
 def _disease() -> list[Component]:
-    controls, paths = _numbers("disease"), [x for x in all_settings() if x.startswith("disease.")]
+    added = (SEASONS, *parts_of(FROM_OUTSIDE))
+    paths = [x for x in all_settings() if x.startswith("disease.") and not x.startswith(added)]
+    controls = [number_control(x) for x in paths]
     fatality = NumberControl(**number_props(FATALITY, CASE_FATALITY, ""))
     controls.insert(paths.index("disease.death_rate") + 1, fatality)
-    return [*controls, BETA.layout()]
+    months = [{"value": x, "label": calendar_date(date(2001, int(x), 1), "MMMM")} for x in MONTHS]
+    month = ChoiceControl(**control_props(PEAK_MONTH, _("Highest in"), ""), options=months)
+    return [
+        *controls,
+        BETA.layout(),
+        *_optional(SEASONS, _(CONTEXTS[SEASONS]), _("Add seasons"), month),
+        *_optional(FROM_OUTSIDE, _("Imports"), _("Add infections from outside")),
+    ]
 
 
 def _supply(product: str) -> Component:
@@ -254,7 +294,8 @@ def _keeping(product: str) -> list[Component]:
     typical = ChoiceControl(
         **control_props(path, _("Typical shelf lives"), label), options=options, prompt=_("Choose…")
     )
-    return [number_control(path, label), typical, number_control(f"{product}.cost", label)]
+    expiry = _choice(f"{product}.expiry", _("Doses expire"), EXPIRIES, label)
+    return [number_control(path, label), typical, expiry, number_control(f"{product}.cost", label)]
 
 
 def _group(title: str, children: list[Any], *, style: str = "", is_open: bool = False) -> Component:
@@ -291,10 +332,12 @@ def panel() -> Component:
             number_control(f"vaccine.{x}", vaccine)
             for x in ("days_to_protection", "immunity_days", "doses_per_person", "wastage")
         ),
+        *_optional(FIRST_DOSE, _("First dose"), _("Give one dose its own efficacy")),
     ]
     effect = [
         _kind_control("treatment.effect.kind", _("What a dose does"), EFFECT_KINDS),
         *_numbers("treatment.effect"),
+        _choice(SPREAD_COUNTED, _("Spread is compared"), SPREADS),
     ]
     name = TextControl(
         **control_props("name", _("Name"), ""), help=_("Goes in links and saved files.")

@@ -22,6 +22,7 @@ from doselim.model.errors import InputError
 from doselim.model.examples import OPENING, example
 from doselim.model.link import LONGEST_SHARED_LINK, pack_json, to_link
 from doselim.results.columns import to_csv
+from doselim.results.equilibria import why_no_equilibria
 from doselim.sentences.wording import time_left
 from doselim.web import controls, limits
 from doselim.web.demand import Demand
@@ -221,7 +222,9 @@ class Feeds:
             at_home = self._at_home(name, visit)
             at_home = visits.setdefault(at_home.page, at_home)
             try:
-                if (slot := self._slots[name]).one_population and visit.scenario.population.groups:
+                if (slot := self._slots[name]).needs_equilibria and why_no_equilibria(
+                    visit.scenario
+                ):
                     raise Absent
                 drawing = slot.draw(at_home, request.held.get(name, {}))
             except Pending:

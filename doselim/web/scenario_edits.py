@@ -3,15 +3,23 @@
 from typing import Any
 
 from doselim.i18n import _
-from doselim.model.additions import ADDITIONS, has, settings_in_use
+from doselim.model.additions import ADDITIONS, SEASONS, has, parts_of, settings_in_use
 from doselim.model.catalogue import KINDS, setting_at
 from doselim.model.document import with_values
-from doselim.model.errors import InputError
+from doselim.model.errors import InputError, quote
 from doselim.model.problem import problem_of
 from doselim.model.products import PRODUCTS
 from doselim.model.regrouping import GROUPS, MIXING, PHASES, usual_contacts
-from doselim.model.scenario import CASE_FATALITY, DEATH_RATE, FATALITY, Scenario, death_rate_for
-from doselim.model.settings import Setting
+from doselim.model.response import Care
+from doselim.model.scenario import (
+    CASE_FATALITY,
+    DAYS_A_YEAR,
+    DEATH_RATE,
+    FATALITY,
+    Scenario,
+    death_rate_for,
+)
+from doselim.model.settings import NOT_A_CHOICE, Setting
 from doselim.model.start import Custom
 from doselim.model.supply import MOST_DOSES, Continuous, Schedule, Stocked
 from doselim.sentences.groups import ONE_GROUP_LABELS
@@ -19,11 +27,19 @@ from doselim.web.groups.edits import group_paths, with_group_edit
 from doselim.web.typed import read_date, read_deliveries, read_number
 
 _OF_GROUPS = GROUPS, MIXING, PHASES, "treatment.groups", *ONE_GROUP_LABELS
-CHOICES = "ensemble.method", "vaccine.protection"
+CHOICES = "ensemble.method", "vaccine.protection", *(f"{x}.expiry" for x in PRODUCTS)
+MONTHS = tuple(str(x) for x in range(1, 13))
+SPREAD_COUNTED = "treatment.effect.spread_counted"
+PEAK_DAY, PEAK_MONTH = f"{SEASONS}.peak_day", f"{SEASONS}.peak_month"
 
 
 def edited(scenario: Scenario, base: Scenario, action: str, path: str, value: Any) -> Scenario:
     parent, _dot, name = path.rpartition(".")
+    if path == PEAK_MONTH:
+        day = (
+            original(base, scenario, PEAK_DAY) if action == "reset" else _middle_of(value, scenario)
+        )
+        return scenario.put(PEAK_DAY, day)
     if action == "reset" and name == "kind":
         return scenario.put(parent, base.get(parent)).consistent()
     if action == "reset" and path != FATALITY:
@@ -36,13 +52,21 @@ def edited(scenario: Scenario, base: Scenario, action: str, path: str, value: An
         value = read_deliveries(str(value), scenario.start_date)
     elif name == "start_date":
         value = read_date(str(value or ""))
-    elif action == "type" and path not in ("name", *CHOICES):
+    elif action == "type" and path not in ("name", SPREAD_COUNTED, *CHOICES):
         value = read_number(setting_of(scenario, path), str(value), scenario.start_date)
     if path == FATALITY:
         return _with_fatality(scenario, base, None if action == "reset" else value)
     if setting_at(path):
         return scenario.put_checked(path, value).consistent()
     return with_values(scenario, {path: value})
+
+
+def _middle_of(month: Any, scenario: Scenario) -> float:
+    start = scenario.start_date
+    assert start
+    if str(month) not in MONTHS:
+        raise InputError(_(NOT_A_CHOICE).format(value=quote(month), hint=""))
+    return float((start.replace(month=int(month), day=15) - start).days % DAYS_A_YEAR)
 
 
 def setting_of(scenario: Scenario, path: str) -> Setting:
@@ -66,7 +90,8 @@ def editable_paths(scenario: Scenario) -> list[str]:
     # With groups the start is always an outbreak, and without them nothing mixes.
     paths.remove("start.kind" if scenario.population.groups else f"{MIXING}.kind")
     paths += (path for path, _setting, _value in settings_in_use(scenario))
-    paths += group_paths(scenario)
+    paths += group_paths(scenario) + [SPREAD_COUNTED] * isinstance(scenario.treatment.effect, Care)
+    paths += [PEAK_MONTH] * bool(scenario.start_date and has(scenario, SEASONS))
     supplies = (f"{product}.supply" for product in PRODUCTS)
     return paths + [f"{x}.deliveries" for x in supplies if isinstance(scenario.get(x), Schedule)]
 
@@ -75,7 +100,7 @@ def original(base: Scenario, scenario: Scenario, path: str) -> Any:
     """The value as opened. A setting of another kind of supply or start has its default, and one
     of a part that has been added since has nothing to go back to."""
     parent, _dot, name = path.rpartition(".")
-    if parent in ADDITIONS and not has(base, parent):
+    if any({parent, path} & {*parts_of(x)} and not has(base, x) for x in ADDITIONS if x != path):
         return scenario.get(path)
     if path.startswith(_OF_GROUPS) and scenario.population.names != base.population.names:
         return scenario.get(path)

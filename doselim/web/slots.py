@@ -42,8 +42,8 @@ class Slot:
     """May be `Absent`, and so is hidden until it is first drawn."""
     quiet: bool = False
     """Leaves it to another slot of its feed to show the job's progress."""
-    one_population: bool = False
-    """Is absent while the scenario has groups."""
+    needs_equilibria: bool = False
+    """Is absent while the scenario has none."""
 
     def layout(self) -> Component:
         raise NotImplementedError
@@ -63,7 +63,7 @@ class Slot:
             "feed": self.feed,
             "className": self.className,
             "optional": self.optional,
-            "returns": self.one_population,
+            "returns": self.needs_equilibria,
             "quiet": self.quiet,
         }
 

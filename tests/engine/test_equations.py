@@ -101,7 +101,10 @@ def test_jacobian_matches_differences_of_the_written_equations(seed):
     y[np.setdiff1d(range(STATE_SIZE), used)] = 0
     f = partial(independent_response.equations(random, size), 0, contact=0.8, working=True)
     steps = 1e-5 * y[used, None] * np.eye(STATE_SIZE)[used]
-    differences = np.array([np.subtract(f(y + h), f(y - h))[used] / (2 * h.sum()) for h in steps])
+    theirs = [i for i, x in enumerate(STATE) if x != "U"]
+    rows = [theirs.index(i) for i in used]
+    changes = [np.subtract(f((y + h)[theirs]), f((y - h)[theirs]))[rows] for h in steps]
+    differences = np.array(changes) / (2 * steps.sum(axis=1, keepdims=True))
     slopes = jacobians(packed, y[None])[0][np.ix_(used, used)]
     assert slopes == approx(differences.T, rel=1e-4, abs=1e-6)
 

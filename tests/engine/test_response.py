@@ -60,7 +60,7 @@ def test_each_equilibrium_is_at_rest_in_the_written_equations(seed):
     one = load_scenario(random_response(seed, ["unlimited", "continuous"]))
     slope = independent_response.equations(one, one.population.size)
     for equilibrium in find_equilibria(one):
-        y = np.array([equilibrium.state.get(x) or 0.0 for x in STATE])
+        y = np.array([equilibrium.state.get(x) or 0.0 for x in STATE if x != "U"])
         y[STATE.index("D_V")] /= one.vaccine.course
         change = np.array(slope(0, y)[:10])
         assert change == approx(0, abs=1e-9 * one.population.size)

@@ -30,7 +30,7 @@ def typed(one, path, text, action="type"):
         (
             {"measures": [MEASURE | {"reduction": 30}]},
             "measures.0.reduction",
-            "a share from 0 to 1",
+            "a share from -9 to 1",
         ),
         ({"measures": [{"start_day": 1, "reduction": 0.1}]}, "measures.0.end_day", "missing"),
         ({"measures": [MEASURE] * 101}, "measures", "at most 100"),

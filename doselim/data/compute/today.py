@@ -32,6 +32,7 @@ _LASTING = (
     "treatment.effect",
     "treatment.rate",
     "vaccine.efficacy",
+    "vaccine.first_dose_efficacy",
 )
 _FITTED = N_("Fitted to your counts")
 

@@ -21,7 +21,7 @@ from doselim.formatting import count, percent
 from doselim.i18n import _
 from doselim.presets.places import by_name
 
-_FAN_WEEKS, _LONGEST_NAME = 4, 44
+_FAN_WEEKS, _LONGEST_NAME = 4, 32
 
 
 def outbreak_called(outbreaks: Sequence[PastOutbreak], name: str | None) -> int | None:
@@ -62,7 +62,7 @@ def replay(result: Backtest, index: int | None = None) -> Chart:
         "xaxis": axis(_("Week of the outbreak"), 0, max(len(weeks), free_from) + 1, showgrid=False),
         "yaxis": amount_axis(_("Cases a week"), 1.6 * highest),
     }
-    title = _("{name}: outlooks for the next 4 weeks").format(
+    title = _("{name}: 4 weeks ahead").format(
         name=shortened(outbreak.name, _LONGEST_NAME) or _("The outbreak")
     )
     return Chart(traces, layout, "", result.columns, title)

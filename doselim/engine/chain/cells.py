@@ -2,6 +2,7 @@
 
 from doselim.engine.jit import inlined
 from doselim.model.flows import STATE
+from doselim.model.rates import TIMED
 
 CHAIN_VARIABLES = (*STATE, "cases", "deaths")
 VARIABLES = len(CHAIN_VARIABLES)
@@ -13,15 +14,14 @@ LANES = 64
     STOP,  # the lane halts at this time,
     LOW,  # or while the variable that sets off orders is at or under this level,
     HIGH,  # or above this one,
-    FEWEST,  # or once this many are infected: 0, or −1 until the infection arrives
+    FEWEST,  # or once this many are infected: 0, or −1 while that would not be the end
     LOOK,  # the time at which to note how many are infected,
     SEEN,  # and that number
-    CONTACT_NOW,
-    STARTED,  # 1 once the campaign has
     STREAM_0,
     STREAM_1,
-    ROWS,
-) = range(VARIABLES, VARIABLES + 12)
+    FIRST_TIMED,  # the rates that the calendar sets
+) = range(VARIABLES, VARIABLES + 10)
+ROWS = FIRST_TIMED + len(TIMED)
 
 
 @inlined

@@ -12,7 +12,7 @@ from typing import Any
 
 from doselim.engine.chain.cells import CHAIN_VARIABLES
 from doselim.engine.simd import SINGLE, WORD, Value, greater, lesser, spread, where
-from doselim.model.derived.algebra import ZERO
+from doselim.model.derived.algebra import ONE, ZERO
 from doselim.model.derived.structure import MODEL, Features, Model, model_with
 from doselim.model.flows import DOSE_RATES, Flow
 
@@ -21,8 +21,10 @@ CHAIN = MODEL.given(alpha=ZERO)
 _PAPER = model_with(Features())
 _WITHOUT_VACCINE = {name: ZERO for name, x in DOSE_RATES.items() if x.stock == "D_V"}
 
-UNVACCINATED, PAPER, WHOLE = range(3)
-MODELS = (_PAPER.given(V=ZERO, D_V=ZERO, **_WITHOUT_VACCINE), _PAPER, CHAIN)
+_RESPONSE = CHAIN.given(iota=ZERO, early=ONE, r=ZERO)
+
+UNVACCINATED, PAPER, RESPONSE, WHOLE = range(4)
+MODELS = (_PAPER.given(V=ZERO, D_V=ZERO, **_WITHOUT_VACCINE), _PAPER, _RESPONSE, CHAIN)
 """A simple scenario is not slowed by flows that it lacks, and turning one on compiles nothing."""
 
 VARIABLES_A_WORD = 16

@@ -8,15 +8,14 @@ from numpy.typing import NDArray
 from doselim.engine import ledger as books
 from doselim.engine.chain import streams
 from doselim.engine.chain.cells import (
-    CONTACT_NOW,
     FEWEST,
+    FIRST_TIMED,
     HIGH,
     LANES,
     LOOK,
     LOW,
     ROWS,
     SEEN,
-    STARTED,
     STOP,
     STREAM_0,
     STREAM_1,
@@ -24,16 +23,18 @@ from doselim.engine.chain.cells import (
     VARIABLES,
     cell,
 )
-from doselim.engine.chain.choosing import PAPER, UNVACCINATED, WHOLE
+from doselim.engine.chain.choosing import PAPER, UNVACCINATED
 from doselim.engine.chain.lanes import run_burst
 from doselim.engine.jit import inlined, kernel, routine
 from doselim.engine.packing import (
     ARRIVAL_DAY,
     BEYOND_THE_PAPER,
+    CONTACT,
     D_T,
     D_V,
     HORIZON,
     OF_INFECTION,
+    RATES_SIZE,
     STATE_SIZE,
     TRIGGER,
     Packed,
@@ -42,7 +43,7 @@ from doselim.engine.packing import (
     positions,
 )
 from doselim.engine.simd import aligned_zeros
-from doselim.engine.timetable import conditions
+from doselim.engine.timetable import follow_calendar, is_over
 from doselim.model.rates import Floats
 
 IDLE = -1
@@ -63,6 +64,9 @@ class Lanes(NamedTuple):
     """The next delivery, order time, change in the timetable, or horizon."""
     ledgers: Floats
     days: Floats
+    arrived: NDArray[np.int64]
+    rates: Floats
+    """Room for one lane's."""
 
 
 class Runs(NamedTuple):
@@ -75,8 +79,8 @@ class Runs(NamedTuple):
 
 
 def smallest_model(problem: Packed) -> int:
-    if problem.constants[0, BEYOND_THE_PAPER]:
-        return WHOLE
+    if beyond := int(problem.constants[0, BEYOND_THE_PAPER]):
+        return PAPER + beyond
     vaccine = (
         *problem.starts[0, list(positions(("V", "D_V")))],
         problem.constants[0, curve_at("a_V")],
@@ -93,6 +97,8 @@ def new_lanes(problem: Packed) -> Lanes:
         appointment=np.zeros(LANES),
         ledgers=np.zeros((LANES, 2, books.LEDGER_SIZE)),
         days=np.zeros((LANES, *problem.days.shape[1:])),
+        arrived=np.zeros(LANES, np.int64),
+        rates=np.zeros(RATES_SIZE),
     )
 
 
@@ -138,7 +144,7 @@ def _refill(problem: Packed, seed: int, first_run: int, lanes: Lanes, lane: int)
     stream = streams.new_stream(seed, first_run + run)
     lanes.cells[cell(STREAM_0, lane)], lanes.cells[cell(STREAM_1, lane)] = stream
     books.open_books(problem.days[0], lanes.ledgers[lane], lanes.days[lane])
-    lanes.cells[cell(FEWEST, lane)] = -1
+    lanes.arrived[lane] = 0
     for row in OF_INFECTION:
         lanes.cells[cell(row, lane)] = 0
     _attend(problem, lanes, lane)
@@ -155,7 +161,7 @@ def _see_to(problem: Packed, lanes: Lanes, lane: int, out: Runs) -> None:
         lanes.observed[lane] += 1
         c[cell(LOOK, lane)] = look_time(problem, lanes.observed[lane])
         c[cell(SEEN, lane)] = infected
-    ended = infected == c[cell(FEWEST, lane)]
+    ended = lanes.arrived[lane] == 1 and is_over(problem.constants[0], now, infected)
     if ended or now >= problem.constants[0, HORIZON]:
         for i in range(VARIABLES):
             out.finals[run, i] = c[cell(i, lane)]
@@ -172,14 +178,17 @@ def _see_to(problem: Packed, lanes: Lanes, lane: int, out: Runs) -> None:
 def _attend(problem: Packed, lanes: Lanes, lane: int) -> None:
     """Do what is due, and set what will next halt the lane."""
     c, constants, now = lanes.cells, problem.constants[0], lanes.cells[cell(TIME, lane)]
-    if c[cell(FEWEST, lane)] and now >= constants[ARRIVAL_DAY]:
-        c[cell(FEWEST, lane)] = 0
+    c[cell(FEWEST, lane)] = 0 if is_over(constants, now, 0.0) else -1
+    if not lanes.arrived[lane] and now >= constants[ARRIVAL_DAY]:
+        lanes.arrived[lane] = 1
         for row in OF_INFECTION:
             c[cell(row, lane)] = problem.starts[0, row]
-    c[cell(CONTACT_NOW, lane)], c[cell(STARTED, lane)], change = conditions(constants, now)
+    change = follow_calendar(constants, now, lanes.rates)
+    for i in range(ROWS - FIRST_TIMED):
+        c[cell(FIRST_TIMED + i, lane)] = lanes.rates[CONTACT + i]
+    stocks = c[cell(D_V, lane)], c[cell(D_T, lane)]
     appointment, c[cell(LOW, lane)], c[cell(HIGH, lane)], vaccine, treatment = books.attend(
-        problem, lanes.ledgers[lane], lanes.days[lane], now, c[cell(TRIGGER, lane)]
+        problem, lanes.ledgers[lane], lanes.days[lane], now, c[cell(TRIGGER, lane)], stocks
     )
-    c[cell(D_V, lane)] += vaccine
-    c[cell(D_T, lane)] += treatment
+    c[cell(D_V, lane)], c[cell(D_T, lane)] = vaccine, treatment
     lanes.appointment[lane] = min(appointment, change)

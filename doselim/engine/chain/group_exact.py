@@ -8,7 +8,6 @@ from doselim.engine.chain.group_events import ALL
 from doselim.engine.chain.group_runs import GroupWalker, turn_phase
 from doselim.engine.chain.walker import (
     APPOINTMENT,
-    ARRIVED,
     HIGH,
     LOW,
     OBSERVED,
@@ -22,6 +21,7 @@ from doselim.engine.chain.walker import (
 from doselim.engine.formulas import count_infected
 from doselim.engine.jit import kernel
 from doselim.engine.packing import HORIZON, MOST_REACHED, REACHED, TRIGGER, PackedGroups
+from doselim.engine.timetable import is_over
 from doselim.model.problem import NEVER
 
 _add_up, _fire = ALL
@@ -39,7 +39,7 @@ def advance_groups(
                 return True
             begin(problem, seed, first_run, w, NEVER)
         run, infected = w.counters[STARTED] - 1, count_infected(y)
-        ended = infected == 0 and w.counters[ARRIVED] == 1
+        ended = is_over(problem.constants[0], clock[TIME], infected)
         over = ended or clock[TIME] >= horizon
         total = _add_up(w)
         due = clock[TIME] + draws.exponential(w.stream) / total if total > 0 else NEVER

@@ -25,7 +25,6 @@ from doselim.engine.chain.leaps import (
 )
 from doselim.engine.chain.walker import (
     APPOINTMENT,
-    ARRIVED,
     HIGH,
     LOW,
     OBSERVED,
@@ -53,6 +52,7 @@ from doselim.engine.packing import (
     positions,
     read_rule,
 )
+from doselim.engine.timetable import is_over
 from doselim.model.problem import NEVER
 
 STEP_SHARE = 0.1
@@ -115,7 +115,7 @@ def advance_leaping(
                 return True
             begin(problem, seed, first_run, w, _MOST_DRAWN)
         run, before, infected = w.counters[STARTED] - 1, clock[TIME], count_infected(y)
-        ended = infected == 0 and w.counters[ARRIVED] == 1
+        ended = is_over(problem.constants[0], before, infected)
         over = ended or before >= horizon
         if not over:
             _step(problem, w)
@@ -199,7 +199,7 @@ def _run_exactly(problem: Problems, w: Walker, end: float) -> bool:
             return False
         _fire_one(w, total)
         clock[TIME] = due
-        if count_infected(y) == 0:
+        if is_over(problem.constants[0], due, count_infected(y)):
             return True
         if not clock[LOW] < y[TRIGGER] <= clock[HIGH]:
             attend(problem, w)

@@ -15,7 +15,7 @@ from typing import Any
 from doselim.engine.chain import cells as row
 from doselim.engine.chain import choosing, streams
 from doselim.engine.chain.cells import CHAIN_VARIABLES, LANES
-from doselim.engine.chain.choosing import MODELS, PAPER, UNVACCINATED
+from doselim.engine.chain.choosing import MODELS, PAPER, RESPONSE, UNVACCINATED
 from doselim.engine.jit import routine
 from doselim.engine.packing import curve_at, read_curve, read_rates
 from doselim.engine.simd import (
@@ -39,7 +39,7 @@ from doselim.engine.vector_math import single_log, switch
 from doselim.model.derived.algebra import names
 from doselim.model.derived.structure import BECOMING_CASES, INFECTED, Model
 from doselim.model.flows import DOSE_RATES
-from doselim.model.rates import SATURATED, Floats
+from doselim.model.rates import SATURATED, TIMED, Floats
 
 BURST = 64
 """Events in each lane before halted lanes are seen to."""
@@ -113,9 +113,10 @@ class _Burst:
     def _running_sums(self, cells: Rows, kind: Any) -> list[Value]:
         # Those reached by a campaign are taken from all who could be, which may leave few.
         amounts = {x: self._amount(cells, x, DOUBLE if x == "Q" else kind) for x in self._moved}
-        known = self._rates._asdict() | amounts | {"m": cells[row.CONTACT_NOW].to(kind)}
+        timed = {x: cells[at].to(kind) for at, x in enumerate(TIMED, row.FIRST_TIMED)}
+        known = self._rates._asdict() | amounts | timed
         if "Q" in known:
-            known["working"] = where(known["Q"] < known["Q_most"], cells[row.STARTED], 0).to(kind)
+            known["working"] = where(known["Q"] < known["Q_most"], timed["working"], 0).to(kind)
         for name in self._curves:
             now, (stock, rising) = self._kept[name, kind], DOSE_RATES[name]
             known[name] = where(known[stock] > 0, now, 0) if rising else now
@@ -183,7 +184,7 @@ def _burst(model: Model, constants: Rows, cells: Rows) -> None:
     burst.finish()
 
 
-_unvaccinated, _paper, _whole = (traced(partial(_burst, model)) for model in MODELS)
+_unvaccinated, _paper, _response, _whole = (traced(partial(_burst, model)) for model in MODELS)
 
 
 @routine
@@ -192,5 +193,7 @@ def run_burst(constants: Floats, cells: Floats, model: int) -> None:
         _unvaccinated(constants, cells)
     elif model == PAPER:
         _paper(constants, cells)
+    elif model == RESPONSE:
+        _response(constants, cells)
     else:
         _whole(constants, cells)

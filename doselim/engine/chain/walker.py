@@ -14,19 +14,17 @@ from doselim.engine.chain.leaps import FLOWS
 from doselim.engine.jit import either, inlined, routine
 from doselim.engine.packing import (
     ARRIVAL_DAY,
-    CONTACT,
     D_T,
     D_V,
     FIRST_RULE,
     OF_INFECTION,
     STATE_SIZE,
     TRIGGER,
-    WORKING,
     PackedGroups,
     Problems,
     group_count,
 )
-from doselim.engine.timetable import conditions
+from doselim.engine.timetable import follow_calendar
 from doselim.model.rates import Floats
 
 STARTED, OBSERVED, UNDER_WAY, ARRIVED = range(4)
@@ -96,11 +94,10 @@ def attend(problem: Problems, w: Walker) -> None:
     if not w.counters[ARRIVED] and now >= constants[ARRIVAL_DAY]:
         w.counters[ARRIVED] = 1
         _arrive(problem, w)
-    w.rates[CONTACT], w.rates[WORKING], change = conditions(constants, now)
-    found = books.attend(problem, w.ledgers, w.days, now, w.y[TRIGGER])
+    change = follow_calendar(constants, now, w.rates)
+    found = books.attend(problem, w.ledgers, w.days, now, w.y[TRIGGER], (w.y[D_V], w.y[D_T]))
     w.clock[APPOINTMENT], w.clock[LOW], w.clock[HIGH] = min(found[0], change), found[1], found[2]
-    w.y[D_V] += found[3]
-    w.y[D_T] += found[4]
+    w.y[D_V], w.y[D_T] = found[3], found[4]
     catch_up(w)
 
 

@@ -5,7 +5,14 @@ from typing import NamedTuple
 from doselim.engine import ledger as books
 from doselim.engine.equations import marks as marking
 from doselim.engine.equations.crossings import NOWHERE, crossing
-from doselim.engine.equations.marks import CAMPAIGN_END, LATER_CASES, SHIPMENTS, STEPS, STIFF_STEPS
+from doselim.engine.equations.marks import (
+    CAMPAIGN_END,
+    LATER_CASES,
+    SHIPMENTS,
+    STEPS,
+    STIFF_STEPS,
+    STOCKOUT,
+)
 from doselim.engine.equations.scaling import change_unit, drop_lift, find_carriers, set_lift
 from doselim.engine.equations.steppers import (
     fit_interpolant,
@@ -26,10 +33,12 @@ from doselim.engine.jit import inlined, kernel, routine
 from doselim.engine.packing import (
     ARRIVAL_DAY,
     BEDS,
-    CONTACT,
+    CAN_DIE_OUT,
     D_V,
     FIRST_DAY,
+    FIRST_STEP,
     HORIZON,
+    KEEPS,
     MOST_REACHED,
     OF_INFECTION,
     REACHED,
@@ -42,7 +51,7 @@ from doselim.engine.packing import (
     positions,
     read_rule,
 )
-from doselim.engine.timetable import conditions
+from doselim.engine.timetable import follow_calendar
 from doselim.model.flows import STOCKS
 from doselim.model.problem import DAYS_AHEAD, NEVER
 from doselim.model.rates import Floats
@@ -52,9 +61,9 @@ MOST_STEPS = 1_500_000
 FADED = 0.5
 """The look-ahead ends once the number infected falls through this."""
 _STEPS_A_CALL = 200_000
-_FIRST_STEP, _STEP_ONCE_UNDER_WAY = 0.01, 1.0
 
 _DELIVERED = positions(f"{product}_delivered" for product in STOCKS)
+_EXPIRED = positions(f"{product}_expired" for product in STOCKS)
 (_CASES,) = positions(["cases"])
 _WATCHED = TRIGGER, TRIGGER, REACHED
 """For the orders of each product, and for the campaign."""
@@ -125,9 +134,10 @@ def _begin(problems: Problems, n: int, w: Workspace, p: Progress, marks: Floats)
     if p.absent:
         for i in w.infected:
             w.y[i] = 0.0
+    p.can_end = problems.constants[n, CAN_DIE_OUT] > 0
     p.problem, p.sampled, p.steps, p.most_steps = n, 0, 0, MOST_STEPS
     p.t, p.last_day = problems.constants[n, FIRST_DAY], problems.constants[n, HORIZON]
-    p.h, p.depth = _STEP_ONCE_UNDER_WAY if p.t else _FIRST_STEP, 0.0
+    p.h, p.depth = problems.constants[n, FIRST_STEP], 0.0
     marking.start_marks(w.y, marks)
     marks[STEPS] = MOST_STEPS
 
@@ -148,7 +158,8 @@ def _start_leg(
             y[i] = w.start[i]
         if not p.ahead:
             marking.mark_arrival(y, t, marks)
-    w.rates[CONTACT], started, stop = conditions(constants, t)
+    stop = follow_calendar(constants, t, w.rates)
+    started = w.rates[WORKING]
     for product in range(2):
         due, p.levels[product], p.ways[product] = _attend(problems, n, product, t, p.unit, y, out)
         stop = min(stop, due)
@@ -204,7 +215,8 @@ def _take_step(
         marks[STIFF_STEPS] += stiff
         marking.mark_step(w, t, h, stiff, end, unit, marks)
         marking.mark_hospital(w, h, stiff, end, beds, marks)
-    if steps_ahead and marks[LATER_CASES] == NEVER and count_infected(w.end) < 4 * FADED:
+    may_fade = steps_ahead and p.can_end and marks[LATER_CASES] == NEVER
+    if may_fade and count_infected(w.end) < 4 * FADED:
         marks[LATER_CASES] = _cases_once_faded(w, h, stiff, end, unit)
         interrupted |= p.ahead and marks[LATER_CASES] < NEVER
 
@@ -212,7 +224,8 @@ def _take_step(
         w.y[i] = w.end[i] if end == 1 else interpolate(w.dense[i], end)
         w.slope[i] = w.stages[6, i]
     p.depth, p.t = p.depth + p.sinking * (reached - t), reached
-    shift = change_unit(w, p.depth)
+    # What comes from outside is in people, so it needs a unit of one.
+    shift = change_unit(w, p.depth) if p.can_end else 0.0
     p.depth += shift
     _carry_on(p)
     p.on_a_leg &= not (interrupted or shift != 0 or p.sinking != 0)
@@ -231,7 +244,7 @@ def _finish(w: Workspace, unit: float, samples: Floats, ledgers: Floats, marks: 
 def _attend(
     problems: Problems, n: int, product: int, t: float, unit: float, y: Floats, out: Solutions
 ) -> tuple[float, float, float]:
-    """Order and receive what is due. Returns the next stop, and the level and way to watch."""
+    """Order, receive and expire. Returns the next stop, and the level and way to watch."""
     rule = read_rule(problems.constants[n], product)
     ledger, days = out.ledgers[n, product], problems.days[n, product]
     level = books.trigger_level(rule, problems.constants[n]) / unit
@@ -241,7 +254,13 @@ def _attend(
         y[D_V + product] += doses
         y[_DELIVERED[product]] += doses
         out.stock_after[n, product, int(ledger[books.ARRIVED]) - 1] = y[D_V + product]
-    return min(stop, books.next_arrival(ledger, days)), level, watch
+    stock, keeps = y[D_V + product], problems.constants[n, KEEPS + product]
+    left, date = books.expire(keeps, ledger, days, problems.doses[n, product], t, stock)
+    y[D_V + product] = left
+    y[_EXPIRED[product]] += stock - left
+    if left <= 1 < stock and t <= problems.constants[n, HORIZON]:
+        out.marks[n, STOCKOUT + product] = min(out.marks[n, STOCKOUT + product], t)
+    return min(stop, date, books.next_arrival(ledger, days)), level, watch
 
 
 @inlined

@@ -19,7 +19,6 @@ from doselim.engine.formulas import (
 from doselim.engine.interruption import checkpoint
 from doselim.engine.jit import inlined, kernel
 from doselim.engine.packing import (
-    CONTACT,
     D_T,
     D_V,
     EQUATION_VARIABLES,
@@ -27,13 +26,14 @@ from doselim.engine.packing import (
     MOST_REACHED,
     RATES_SIZE,
     REACHED,
+    SEASON,
     SIZE,
     WORKING,
     Problems,
     copy,
     group_count,
 )
-from doselim.engine.timetable import conditions
+from doselim.engine.timetable import follow_calendar, season_on
 from doselim.formatting import count
 from doselim.i18n import _
 from doselim.lazy import cached_property
@@ -156,8 +156,9 @@ def rates_along(problem: Problems, states: Floats, times: Floats) -> tuple[Float
 @inlined
 def set_rates(constants: Floats, state: Floats, t: float, rates: Floats) -> None:
     """To those that each person meets in this state and at this time."""
-    rates[CONTACT], started, _change = conditions(constants, t)
-    rates[WORKING] = started if state[REACHED] < constants[MOST_REACHED] else 0.0
+    follow_calendar(constants, t, rates)
+    rates[SEASON] = season_on(constants, t)
+    rates[WORKING] *= state[REACHED] < constants[MOST_REACHED]
     follow_vaccine(max(state[D_V], 0.0), rates)
     follow_treatment(max(state[D_T], 0.0), rates)
     keep_under_ceilings(state, rates)

@@ -32,7 +32,7 @@ _PROGRESS = np.dtype(
         *((name, float) for name in ("stop", "sinking")),
         *((name, float, 3) for name in ("levels", "ways")),
         *((name, float) for name in ("h", "most_growth", "fastest_rate")),
-        *((name, bool) for name in ("absent", "ahead", "on_a_leg")),
+        *((name, bool) for name in ("absent", "can_end", "ahead", "on_a_leg")),
         *((name, bool) for name in ("needs_jacobian", "has_jacobian", "stiff")),
     ],
     align=True,

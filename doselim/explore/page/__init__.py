@@ -24,10 +24,10 @@ from doselim.results.forecast import doubts_of
 from doselim.sentences import headline, key_figures
 from doselim.sentences.supply_story import supply_story
 from doselim.web.components import ActionButton, aria, element, tile, typeset
-from doselim.web.groups.merging import offer_one_population
 from doselim.web.limits import affordable_ensemble
 from doselim.web.outlook_slots import either
 from doselim.web.page import Page
+from doselim.web.settling import offer_one_that_settles
 from doselim.web.slots import Absent, ChartSlot, Slot, TableSlot, TextSlot, row
 from doselim.web.stage import projected
 from doselim.web.visit import Visit
@@ -96,6 +96,11 @@ def _by_group(visit: Visit) -> Table:
     return by_group(visit.simulation, groups)
 
 
+def _chance_tile(visit: Visit) -> Any:
+    can_end = visit.simulation.problem.model.can_die_out
+    return tile(key_figures.chance(_ensemble(visit) if can_end else None, can_die_out=can_end))
+
+
 def _chance(name: str, title: str, chart: Callable[[Any, Ensemble], Chart]) -> Slot:
     return ChartSlot(
         name, title, lambda visit: chart(visit.simulation, _ensemble(visit)), feed="chance"
@@ -110,7 +115,7 @@ TILES = (
     TextSlot("stockouts", _stockouts, className="tile"),
     TextSlot(
         "chance",
-        lambda visit: tile(key_figures.chance(_ensemble(visit))),
+        _chance_tile,
         lambda: tile(key_figures.chance(None)),
         feed="chance",
         className="tile chance",
@@ -152,12 +157,12 @@ DETAILS = (
         "equilibria",
         N_("Where it can settle: the equilibria"),
         lambda visit: equilibria_table(find_equilibria(visit.scenario)),
-        one_population=True,
+        needs_equilibria=True,
     ),
     DOSE_MAP,
 )
 NO_EQUILIBRIA = TextSlot(
-    "no-equilibria", offer_one_population, className="card prose offer", optional=True
+    "no-equilibria", offer_one_that_settles, className="card prose offer", optional=True
 )
 SLOTS = (
     HEADLINE,

@@ -8,7 +8,7 @@ from doselim.handover.files.sbml_writer import SbmlModel
 from doselim.model.derived.algebra import ONE, ZERO, names, substituted, total
 from doselim.model.derived.grouped import DEMANDS, OWN_STATE, in_a_group
 from doselim.model.derived.structure import MODEL, model_with
-from doselim.model.flows import STOCKS, VARIABLES, Flow
+from doselim.model.flows import LABELS, STOCKS, Flow
 from doselim.model.grouping import Groups
 from doselim.model.problem import Problem
 from doselim.model.rates import GroupRates
@@ -27,10 +27,11 @@ def add_groups(
     own, numbers = [x for x in equations.variables if x in OWN_STATE], range(1, len(labels) + 1)
     read = {name for flow in equations.flows for name in names(flow.rate)}
     read |= {name for x in read & {*DEMANDS} for name in names(DEMANDS[x])}
-    flows, species = [], {x: (VARIABLES[x], problem.at_start(x)) for x in STOCKS.values()}
+    read |= {*names(problem.model.terms["F"])}
+    flows, species = [], {x: (LABELS[x], problem.at_start(x)) for x in STOCKS.values()}
     for g, label in enumerate(labels):
         n, starts = g + 1, dict(zip(OWN_STATE, groups.starts[g], strict=True))
-        species |= {f"{x}_{n}": (f"{VARIABLES[x]}: {label}", starts[x]) for x in own}
+        species |= {f"{x}_{n}": (f"{LABELS[x]}: {label}", starts[x]) for x in own}
         species |= {f"{x}_{n}": (f"{x}: {label}", 0.0) for x in SUMMARISED}
         for name, value in zip(GroupRates._fields, groups.rates[g], strict=True):
             if name in read - {"F", "keeper", "share"}:

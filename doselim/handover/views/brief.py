@@ -102,7 +102,8 @@ class _Lead(NamedTuple):
 def _of_one_run(comparison: Comparison) -> _Lead:
     run, ensemble = comparison.current, comparison.ensembles.get(0)
     tiles = [key_figures.cases_averted(run), key_figures.deaths_averted(run)]
-    tiles += [*([key_figures.chance(ensemble)] if ensemble else []), key_figures.reproduction(run)]
+    chance = key_figures.chance(ensemble, can_die_out=run.problem.model.can_die_out)
+    tiles += [*([chance] if ensemble else []), key_figures.reproduction(run)]
     cases = with_pins(time_series.new_cases, run, comparison.pinned)
     figure = _figure(_("New cases a day, against no doses"), cases, _WIDE)
     limit = _(_NOT_FITTED if run.scenario.origin else _NO_REAL_DISEASE)

@@ -13,7 +13,7 @@ from doselim.learn.views.formulas import as_shown, formula
 from doselim.model.derived.algebra import names
 from doselim.model.derived.grouped import OWN_STATE, of_a_stock
 from doselim.model.derived.structure import INFECTED, person_in
-from doselim.model.flows import DOSE_RATES, PEOPLE, STOCKS, VARIABLES, Flow
+from doselim.model.flows import DOSE_RATES, LABELS, PEOPLE, STOCKS, Flow
 from doselim.model.problem import BOTTOMLESS
 from doselim.model.rates import Floats, Rates
 from doselim.results.groups import rates_in_groups
@@ -33,6 +33,7 @@ _PLACES: dict[str, Point] = {
     "D_V": (80, 240),
     "D_T": (856, 92),
     "P": (260, 240),
+    "U": (470, 360),
     "T": (660, 250),
     "Q": (80, 66),
     "H": (470, 66),
@@ -57,6 +58,7 @@ _STUBS = {
     "natural death of S": 235,
     "natural death of I": 270,
     "natural death of P": 335,
+    "ring vaccination": 225,
 }
 # By box: what has to make way for it, when it is there.
 _BENDS_AROUND: dict[str, dict[str, Sequence[Point]]] = {
@@ -70,6 +72,13 @@ _NAMES = {
     **dict.fromkeys(("vaccination", "vaccination with a delay"), N_("Vaccination")),
     "vaccination without effect": N_("Doses that add no protection"),
     "start of vaccine protection": N_("Start of vaccine protection"),
+    **dict.fromkeys(
+        ("vaccination with a first dose", "start of protection by a first dose"),
+        N_("The first dose protects"),
+    ),
+    "second dose": N_("The second dose protects"),
+    "ring vaccination": N_("Vaccination in rings"),
+    "infection of U": N_("Infection between the doses"),
     "infection of S": N_("Infection"),
     "infection of V": N_("Infection despite the vaccine"),
     "infection of P": N_("Infection before the vaccine protects"),
@@ -140,6 +149,8 @@ def _values(simulation: Simulation, frames: Any) -> dict[str, Any]:
             simulation.problem.course if x == "D_V" else 1
         )
         values[x] = np.nan_to_num(amounts, nan=BOTTOMLESS)
+    first_dose = simulation.scenario.vaccine.first_dose_efficacy
+    values |= {"q": own.cut, "z": own.season, "r": own.r * own.ringing, "sigma_1": first_dose}
     values |= {"c": values["c"] * values["working"], "min": np.minimum, "max": np.maximum}
     if groups:
         values |= {x: groups.series[x][frames] for x in OWN_STATE}
@@ -195,7 +206,7 @@ def diagram(simulation: Simulation) -> dict[str, Any]:
     boxes = {}
     for x in model.variables:
         amounts = None if values[x][0, 0] == BOTTOMLESS else simulation.series[x][frames].tolist()
-        name = {"label": _(VARIABLES[x]), "symbol": x.split("_"), "colour": _COLOURS[x]}
+        name = {"label": _(LABELS[x]), "symbol": x.split("_"), "colour": _COLOURS[x]}
         boxes[x] = {"at": _PLACES[x], **name, "amounts": amounts}
     return {
         "size": SIZE,

@@ -26,11 +26,18 @@ _GREEK = dict(
             "theta",
             "alpha",
             "rho",
+            "iota",
+            "nu",
         ),
-        "βγδεηκπσωξθαρ",
+        "βγδεηκπσωξθαριν",
         strict=True,
     )
 )
+
+
+def spelt(name: str) -> str:
+    letter, mark, subscript = name.partition("_")
+    return _GREEK.get(letter, letter) + mark + subscript
 
 
 def _element(tag: str, *children: Any, **attributes: str) -> Node:
@@ -75,8 +82,9 @@ def _typeset(node: ast.expr) -> list[Node]:
 
 @cache
 def as_shown(model: Model) -> Model:
-    """Without what only the kernels need. `c` is to be read as 0 outside the campaign."""
-    return model.given(sliver="-inf", working="1").expanded("s")
+    """Without what only the kernels need. `c` and `r` are 0 while their teams are off."""
+    short = {"cut": "q", "season": "z", "leak_1": "1 - sigma_1", "early": "sigma_1 / sigma"}
+    return model.given(sliver="-inf", working="1", ringing="1", **short).expanded("s")
 
 
 def formula(rates: Iterable[str]) -> Node:

@@ -2,11 +2,11 @@
 
 from doselim.formatting import count, significant
 from doselim.i18n import N_, _
-from doselim.learn.views.formulas import as_shown
+from doselim.learn.views.formulas import as_shown, spelt
 from doselim.model.additions import settings_in_use
 from doselim.model.derived.algebra import names
 from doselim.model.derived.structure import INFECTED
-from doselim.model.flows import VARIABLES
+from doselim.model.flows import LABELS
 from doselim.model.problem import BOTTOMLESS, problem_of
 from doselim.model.scenario import Scenario
 from doselim.sentences.setting_names import setting_name
@@ -24,6 +24,10 @@ _OF_A_RESPONSE = {
     "o": N_("The people who are not at risk, for each one who is: 1/f − 1."),
     "c": N_("People whom the teams reach a day: 0 outside the campaign, or with no doses."),
     "s": N_("The chance that a campaign's dose protects someone who was susceptible."),
+    "z": N_("What the season multiplies transmission by."),
+    "iota": N_("The risk of infection from outside: the infections a day, over N_0."),
+    "r": N_("1 while rings are vaccinated: 0 before they start, or with no doses."),
+    "theta": N_("How much a case under care spreads each day, against an untreated one."),
     "N_0": N_("The people at risk on day 0."),
     "delta_T": N_("The death rate under care."),
 }
@@ -43,7 +47,7 @@ def glossary(scenario: Scenario) -> list[list[str]]:
         late = symbol in INFECTED and problem.timetable.arrival_day
         at_start = _("{count} on day 0").format(count=count(0 if late else amount))
         rows.append(
-            [symbol, _(VARIABLES[symbol]), _("unlimited") if amount == BOTTOMLESS else at_start]
+            [symbol, _(LABELS[symbol]), _("unlimited") if amount == BOTTOMLESS else at_start]
         )
     for path, setting, value in settings_in_use(scenario):
         if setting.symbol and _applies(path, value):
@@ -58,6 +62,4 @@ def glossary(scenario: Scenario) -> list[list[str]]:
     read = {
         x for rate in (*model.terms.values(), *(x.rate for x in model.flows)) for x in names(rate)
     }
-    return rows + [
-        [x.replace("delta", "δ"), _(text), ""] for x, text in _OF_A_RESPONSE.items() if x in read
-    ]
+    return rows + [[spelt(x), _(text), ""] for x, text in _OF_A_RESPONSE.items() if x in read]

@@ -37,8 +37,8 @@ from doselim.results.axes import axes_of
 from doselim.results.equilibria import Regime, find_equilibria, regime_of
 from doselim.results.ranges import Range
 from doselim.web.components import ActionButton, FormView, aria, typeset
-from doselim.web.groups.merging import offer_one_population
 from doselim.web.page import Page
+from doselim.web.settling import offer_one_that_settles
 from doselim.web.slots import Absent, ChartSlot, TableSlot, TextSlot, row
 from doselim.web.stage import projected
 from doselim.web.visit import Visit
@@ -149,13 +149,13 @@ def _paper(visit: Visit) -> list[Component]:
 
 
 _text, _chart, _table = (
-    partial(TextSlot, one_population=True),
-    partial(ChartSlot, one_population=True),
-    partial(TableSlot, one_population=True),
+    partial(TextSlot, needs_equilibria=True),
+    partial(ChartSlot, needs_equilibria=True),
+    partial(TableSlot, needs_equilibria=True),
 )
 HEADLINE = _text("long-run-headline", _headline, className="headline")
 OFFER = TextSlot(
-    "long-run-offer", offer_one_population, className="card prose offer", optional=True
+    "long-run-offer", offer_one_that_settles, className="card prose offer", optional=True
 )
 EXAMPLE_BUTTONS = TextSlot("findings", _examples)
 DIAGRAM = (

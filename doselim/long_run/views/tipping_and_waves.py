@@ -11,7 +11,7 @@ from doselim.formatting import count, exact_percent, significant
 from doselim.i18n import _, ngettext
 from doselim.long_run.compute.tipping_and_waves import JUDGED_YEARS, NUDGE, YEARS, Tipping, Waves
 from doselim.long_run.views.people_axis import PeopleAxis
-from doselim.model.flows import VARIABLES
+from doselim.model.flows import LABELS
 from doselim.model.rates import Floats
 from doselim.model.scenario import DAYS_A_YEAR
 from doselim.sentences.wording import plural_count, sentences
@@ -44,7 +44,7 @@ def _chart(
 ) -> Chart:
     years, counted = days / DAYS_A_YEAR, "A" if up.symptomless else "I"
     stroke = {"color": COLOURS["cases"], "width": 2.5}
-    course = up.curve(years, ill, _(VARIABLES[counted]), stroke, "%{customdata:,.1~f}")
+    course = up.curve(years, ill, _(LABELS[counted]), stroke, "%{customdata:,.1~f}")
     dotted = {"color": COLOURS["ink"], "dash": "dot", "width": 1.5}
     steady = up.curve(years[[0, -1]], np.full(2, level[1]), level[0], dotted, "") | NO_HOVER
     style = {"showgrid": False, "zeroline": False, "ticks": "outside"}

@@ -64,6 +64,9 @@ def substituted(formula: str, known: Mapping[str, str]) -> str:
                 return _bounded(function, walk(first), walk(second))
             case ast.UnaryOp(operator, operand):
                 return ast.UnaryOp(operator, walk(operand))
+            case ast.IfExp(ast.Compare(left, test, [right]), first, second):
+                compared = ast.Compare(walk(left), test, [walk(right)])
+                return ast.IfExp(compared, walk(first), walk(second))
         return node
 
     return ast.unparse(walk(_tree(formula))) if known.keys() & names(formula) else formula

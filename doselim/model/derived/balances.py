@@ -8,38 +8,43 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from doselim.model.derived.algebra import ONE, ZERO, slope, substituted, total
+from doselim.model.derived.algebra import ONE, ZERO, product, slope, substituted, total
 from doselim.model.derived.structure import (
     BECOMING_CASES,
     INFECTED,
     MODEL,
     NEWLY_INFECTED,
     UNINFECTED,
-    WITHOUT_CEILINGS,
     person_in,
 )
 from doselim.model.derived.writing import PLACES, written
 from doselim.model.flows import STATE, TERMS, Flow
-from doselim.model.rates import Rates
+from doselim.model.rates import TIMED, Rates
 
-LINEAR = WITHOUT_CEILINGS.given(working=ZERO).expanded()
-"""Here each flow out of a compartment is in proportion to it."""
+LINEAR = MODEL.while_it_lasts()
+_NOBODY_INFECTED = dict.fromkeys(INFECTED, ZERO)
 
 
 def for_each_person(flow: Flow) -> str:
     return slope(flow.rate, {person_in(flow.takes) or "": ONE})
 
 
+def _along(variable: str, formula: str) -> str:
+    """An entry of the Jacobian where nobody is infected."""
+    return substituted(slope(formula, {variable: ONE}), _NOBODY_INFECTED)
+
+
 def _balance(unknown: Sequence[str], inflows: Mapping[str, str] | None = None) -> list[str]:
     """Lines that give each compartment the level, `{name}_`, at which its flows balance.
 
+    With `inflows`, those are the only ones, and the flows are linearised about no infection.
     This is Grassmann, Taksar and Heyman's elimination. It never subtracts, so it loses no digits.
     """
     sums: dict[tuple[str | None, str | None], list[str]] = defaultdict(list)
     for flow in LINEAR.flows:
         source, to = (x if x in unknown else None for x in map(person_in, (flow.takes, flow.gives)))
         if source:
-            sums[source, to].append(for_each_person(flow))
+            sums[source, to].append(_along(source, flow.rate) if inflows else for_each_person(flow))
         elif to and inflows is None:
             sums[None, to].append(flow.rate)
     for to, inflow in (inflows or {}).items():
@@ -70,7 +75,7 @@ def _settler(name: str, unknown: Sequence[str]) -> Callable[..., None]:
 def _reproduction_number() -> Callable[..., Any]:
     # All infections start alike, so the next-generation matrix has one eigenvalue above zero:
     # the infections made by the levels that one new infection a day keeps up.
-    made = substituted(LINEAR.inflow("infections"), {x: f"{x}_" for x in INFECTED})
+    made = total(*(product(_along(x, LINEAR.inflow("infections")), f"{x}_") for x in INFECTED))
     body = [*_balance(INFECTED, {NEWLY_INFECTED: ONE}), f"return {made}"]
     return written("reproduction_number", "state, rates", body)
 
@@ -94,7 +99,7 @@ cases_for_each = _formula("cases_for_each", slope(MODEL.inflow("cases"), {BECOMI
 _dying = _formula("dying", total(MODEL.inflow("deaths"), MODEL.inflow("natural_deaths")))
 
 INFECTIOUSNESS = {
-    x: substituted(slope(TERMS["F"], {x: ONE}), {"beta": ONE, "m": ONE}) for x in INFECTED
+    x: substituted(_along(x, TERMS["F"]), dict.fromkeys(("beta", *TIMED), ONE)) for x in INFECTED
 }
 """As formulas, against that of a case."""
 

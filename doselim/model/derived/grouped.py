@@ -6,7 +6,7 @@ PRESSURE, through the stocks, and through the DEMANDS on which the ceilings bind
 
 from functools import cache
 
-from doselim.model.derived.algebra import ONE, slope, substituted
+from doselim.model.derived.algebra import ONE, ZERO, slope, substituted
 from doselim.model.derived.structure import MODEL, Model
 from doselim.model.flows import CEILINGS, STATE, STOCKS, TERMS, Flow
 
@@ -41,5 +41,6 @@ def in_a_group(model: Model) -> Model:
     return Model(model.variables, terms, tuple(flows))
 
 
-EXPOSED = slope(MODEL.inflow("infections"), {"F": ONE})
-"""The people whom the force of infection acts on, each weighted by their risk."""
+EXPOSED = slope(MODEL.given(cut=ZERO).inflow("infections"), {"F": ONE})
+"""The people whom the force of infection acts on, each weighted by their risk. Rings are
+counted with those who spread it."""

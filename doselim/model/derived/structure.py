@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
-from doselim.model.derived.algebra import ONE, ZERO, names, substituted, total
+from doselim.model.derived.algebra import ONE, ZERO, names, slope, substituted, total
 from doselim.model.flows import (
     CEILINGS,
     FLOWS,
@@ -13,6 +13,7 @@ from doselim.model.flows import (
     PEOPLE,
     STATE,
     TERMS,
+    VACCINATED,
     Flow,
 )
 
@@ -61,9 +62,36 @@ class Model:
     def outflow(self, variable: str) -> str:
         return total(*(flow.rate for flow in self.flows if flow.change(variable) < 0))
 
+    def while_it_lasts(self) -> "Model":
+        """Without the campaign, which ends, and the ceilings, which only lower a dose rate."""
+        return self.given(working=ZERO, **{x.most: "inf" for x in CEILINGS.values()}).expanded()
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """People leave a compartment in proportion to it, and infect in proportion to their
+        number. Equilibria and the branching estimate rest on this."""
+        for flow in self.while_it_lasts().flows:
+            leaving = [x for x in flow.takes if x in PEOPLE]
+            for some in (leaving, INFECTED if infects(flow) else ()):
+                if any({*some} & {*names(slope(flow.rate, {x: ONE}))} for x in some):
+                    return False
+            if leaving and substituted(flow.rate, dict.fromkeys(leaving, ZERO)) != ZERO:
+                return False
+        return True
+
+    @cached_property
+    def is_free_of_time(self) -> bool:
+        """In the long run, by when all else on the calendar has come to rest."""
+        return not any("season" in names(flow.rate) for flow in self.expanded().flows)
+
+    @cached_property
+    def can_die_out(self) -> bool:
+        """With nobody infected, nobody comes to be."""
+        flows = self.given(**dict.fromkeys(INFECTED, ZERO)).flows
+        return not any(person_in(flow.gives) in INFECTED for flow in flows)
+
 
 MODEL = Model(STATE, TERMS, FLOWS)
-WITHOUT_CEILINGS = MODEL.given(**{x.most: "inf" for x in CEILINGS.values()})
 
 
 def person_in(side: tuple[str, ...]) -> str | None:
@@ -89,6 +117,16 @@ UNINFECTED = tuple(x for x in PEOPLE if x not in INFECTED)
 (NEWLY_INFECTED,) = {person_in(flow.gives) or "" for flow in FLOWS if infects(flow)}
 (BECOMING_CASES,) = {*STATE} & {*names(MODEL.inflow("cases"))}
 """New cases are in proportion to this compartment."""
+OPEN_TO_INFECTION = tuple(x for x in PEOPLE if any(x in f.takes for f in FLOWS if infects(f)))
+
+
+def vaccinated_and_not(amounts: Mapping[str, Any]) -> tuple[Any, Any]:
+    """Among those who can be infected."""
+    some = [x for x in OPEN_TO_INFECTION if x in amounts]
+    return (
+        sum(amounts[x] for x in some if x in VACCINATED),
+        sum(amounts[x] for x in some if x not in VACCINATED),
+    )
 
 
 class Features(NamedTuple):
@@ -104,15 +142,20 @@ class Features(NamedTuple):
     """Transmission changes with time."""
     hospital: bool = False
     partly_at_risk: bool = False
+    seasons: bool = False
+    imports: bool = False
+    two_doses: bool = False
+    """Each has its own efficacy."""
+    rings: bool = False
 
 
 @cache
 def model_with(features: Features, whole: Model = MODEL) -> Model:
     known = {"slow": str(int(features.slow)), "care": str(int(features.care))}
     if features.all_or_nothing:
-        known |= {"take": "sigma", "leak": ZERO}
+        known |= {"take": "sigma", "leak": ZERO, "leak_1": ONE}
     else:
-        known |= {"take": ONE, "leak": "1 - sigma"}
+        known |= {"take": ONE, "leak": "1 - sigma", "early": ZERO}
     for in_use, symbol, otherwise in (
         (features.campaign, "c", ZERO),
         (features.routine_ceiling, "v_most", "inf"),
@@ -120,6 +163,10 @@ def model_with(features: Features, whole: Model = MODEL) -> Model:
         (features.changing, "m", ONE),
         (features.hospital, "alpha", ZERO),
         (features.partly_at_risk, "o", ZERO),
+        (features.seasons, "season", ONE),
+        (features.imports, "iota", ZERO),
+        (features.two_doses, "early", ONE),
+        (features.rings, "r", ZERO),
     ):
         known |= {} if in_use else {symbol: otherwise}
     return whole.given(**known)

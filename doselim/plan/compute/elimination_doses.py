@@ -14,6 +14,8 @@ from doselim.engine.chain.batches import new_batch
 from doselim.engine.chain.cells import LANES
 from doselim.engine.equations.trajectories import too_many_steps
 from doselim.engine.workers import Arrays, Effort
+from doselim.model.needs import need_an_end
+from doselim.model.problem import problem_of
 from doselim.model.scenario import Scenario
 from doselim.model.supply import MOST_DOSES
 from doselim.plan.compute.amounts import Amounts
@@ -98,6 +100,7 @@ def _ample_doses(scenario: Scenario, product: str, effort: Effort) -> int:
 
 
 def search_elimination_doses(scenario: Scenario, goal: Goal, effort: Effort) -> Arrays:
+    need_an_end(problem_of(scenario).model)
     trials = _Trials(scenario, goal, effort)
     ample = _ample_doses(scenario, goal.product, effort.part(0, 0))
     for doses in (0, *(ample >> rung for rung in reversed(range(_RUNGS)))):

@@ -43,15 +43,17 @@ _OUTCOMES = (
     "death_reduction",
     *(f"{x}.stockout_day" for x in PRODUCTS),
 )
+_EFFICACY = "vaccine.efficacy"
 _OF_GROWTH = "disease.r0", "disease.latent_days", "disease.infectious_days"
 _USUAL = {
     "": (*_OF_GROWTH, "disease.death_rate"),
-    "vaccine": ("vaccine.efficacy",),
+    "vaccine": (_EFFICACY,),
     "treatment": ("treatment.rate.max",),
 }
 _OF_A_RESPONSE = (
     f"{CAMPAIGN}.start_day",
     f"{CAMPAIGN}.people_per_day",
+    "vaccine.rings.reduction",
     "treatment.effect.death_reduction",
 )
 _DAYS_EITHER_WAY = 7
@@ -100,6 +102,7 @@ def usual_ranges(scenario: Scenario) -> dict[str, tuple[float, float]]:
     used = ["", *(x for x in PRODUCTS if scenario.get(f"{x}.supply").planned_doses(horizon))]
     own = {path: value for path, _setting, value in settings_in_use(scenario)}
     paths = [*(x for part in used for x in _USUAL[part]), *_OF_A_RESPONSE]
+    paths = [f"vaccine.{scenario.vaccine.efficacy_field}" if x == _EFFICACY else x for x in paths]
     # The counts have settled how fast it grows, which a range for any one of these would undo.
     doubts = doubts_of(scenario)
     fitted = {x for one in doubts for x, _slope in one.of_settings}

@@ -127,7 +127,7 @@ def band_arrays(scenario: Scenario, draws: Draws, effort: Effort) -> Arrays:
         "weekly": quantiles.swapaxes(0, 1),
         "cases": cases[..., -1],
         "deaths": deaths[..., -1],
-        "end_days": _end_days(edges, infected),
+        "end_days": _end_days(edges, infected if problem.model.can_die_out else infected + 1),
     }
 
 

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from doselim.engine.equations.trajectories import Trajectories, solve
-from doselim.engine.packing import D_T, D_V, FIRST_DAY, HORIZON, Problems, pack
+from doselim.engine.packing import D_T, D_V, FIRST_DAY, FIRST_STEP, HORIZON, Problems, pack
 from doselim.engine.workers import Effort
+from doselim.model.derived.structure import OPEN_TO_INFECTION
 from doselim.model.drawn import WEEK, with_people, with_weekly_factors
 from doselim.model.flows import STOCKS
 from doselim.model.group_checks import open_to_infection
 from doselim.model.grouping import contacts
+from doselim.model.needs import IMPORTS
 from doselim.model.problem import problem_of, rates_of, starting_number
 from doselim.model.rates import Floats
 from doselim.model.scenario import Scenario
@@ -23,9 +25,11 @@ from doselim.results.outlook.prior import Traits
 from doselim.results.outlook.steps import Step
 
 S, R, Q = map(STATES.index, "SRQ")
-_OPEN = [STATES.index(x) for x in "SVP"]
+_OPEN = [STATES.index(x) for x in OPEN_TO_INFECTION]
 _TOLERANCE = 1e-3
 """Of each step. A count says far less than this."""
+_FIRST_STEP = 2.0
+"""In days. The solver's cautious start would take most of a week's steps."""
 _MOST_INFECTED = 0.5
 """Of those who could be, when an outbreak is first seen."""
 
@@ -145,11 +149,14 @@ def advanced(
     """To the step's end, with the `usual` factor on transmission. Also the cases, by group."""
     traits, people, stretch = particles.traits, particles.people, step.stretch
     then = with_people(during(scenario, stretch), as_setting(traits.at_risk), census_rows(people))
+    if not people[..., OF_INFECTION].any():
+        then = then.put(IMPORTS, 0.0)  # Like any other infection, they begin with the outbreak.
     then = with_weekly_factors(
         with_r0_times(then, traits.r0), [as_setting(usual * np.exp(traits.drift))]
     )
     packed, ledgers = pack(problem_of(then), len(people)), None
     packed.constants[:, FIRST_DAY] = max(step.first_day - stretch.first_day, 0)
+    packed.constants[:, FIRST_STEP] = _FIRST_STEP
     packed.constants[:, HORIZON] = step.end - stretch.first_day
     if particles.shelf and packed.constants[0, FIRST_DAY] > 1e-6:
         packed.starts[:, [D_V, D_T]], packed.days[:], ledgers = particles.shelf

@@ -26,6 +26,7 @@ from doselim.web.components import (
     NumberControl,
     PlacePicker,
     ScaleOffer,
+    TextControl,
     control_props,
     number_props,
 )
@@ -36,6 +37,9 @@ from doselim.web.visit import Visit
 
 PLACES_ROUTE = "places.json"
 SCALE_DOSES, WHO_FIRST = "scale-doses", "who-first"
+_NO_RECORD = N_(
+    "The figures below are placeholders: use your own. Its outlook has no track record."
+)
 
 
 def _effect(visit: Visit) -> list[Any]:
@@ -111,6 +115,8 @@ def _form() -> list[Component]:
             _choice(
                 questions.DISEASE, _("Disease"), {key: _(x.title) for key, x in presets().items()}
             ),
+            TextControl(**control_props(questions.CALLED, _("Its name"), ""), help=_(_NO_RECORD)),
+            *map(_number, questions.OF_THE_DISEASE),
             place,
             _number("people"),
             scale_offer(),
@@ -136,7 +142,7 @@ def _form() -> list[Component]:
         _part(_("Doses"), *map(_number, ("stock", "more", "arrival")), style="vaccine"),
         _part(
             _("Response"),
-            *map(_number, ("teams", "reach")),
+            *map(_number, ("teams", "reach", "ring")),
             html.Div(_number("treatment"), className="treatment"),
             style="vaccine",
         ),

@@ -7,29 +7,39 @@ from typing import Any, NamedTuple
 
 from doselim.formatting import calendar_date, count, date_after
 from doselim.i18n import N_, _
-from doselim.model.additions import CAMPAIGN, has
+from doselim.model.additions import CAMPAIGN, RINGS, has
 from doselim.model.catalogue import all_settings
 from doselim.model.document import with_values
 from doselim.model.errors import InputError
 from doselim.model.origin import Origin
 from doselim.model.regrouping import GROUPS, value_in_force
-from doselim.model.scenario import Scenario
+from doselim.model.scenario import CASE_FATALITY, FATALITY, Scenario
 from doselim.model.settings import Setting, amounts, day_of_period
 from doselim.model.start import Counted, Outbreak
 from doselim.model.supply import Stockpile
 from doselim.presets import answers
-from doselim.presets.answers import REACH, START_DAY, doses_in, rebuilt, with_ill
+from doselim.presets.answers import REACH, START_DAY, doses_in, rebuilt, teams_start, with_ill
 from doselim.presets.building import SIZE, find_disease, place_name
 from doselim.presets.diseases import presets
 from doselim.presets.places import countries, country_name, find_country, find_provinces
 from doselim.presets.priors import is_by_age
 from doselim.sentences.groups import listed
+from doselim.web.scenario_edits import edited
 from doselim.web.typed import read_number
 
 OUTBREAK = "outbreak"
 DISEASE, PLACE, SPLIT, PROVINCES, WHERE, IMMUNE_BY_AGE = (
     f"{OUTBREAK}.{x}" for x in ("disease", "place", "split", "provinces", "where", "immune_at")
 )
+CALLED = f"{OUTBREAK}.called"
+OF_THE_DISEASE = {
+    path.partition(".")[2]: path
+    for path in (
+        *("disease.r0", "disease.latent_days", "disease.infectious_days"),
+        *(FATALITY, "vaccine.efficacy"),
+    )
+}
+_RING = f"{RINGS}.people_per_case"
 _TREATMENT = "treatment.supply.initial"
 
 
@@ -105,6 +115,29 @@ def _has_campaign(scenario: Scenario) -> bool:
     return has(scenario, CAMPAIGN)
 
 
+def _is_asked(scenario: Scenario) -> bool:
+    preset = presets().get(scenario.origin.disease) if scenario.origin else None
+    return bool(preset and preset.asks)
+
+
+def _of_the_disease(path: str) -> Number:
+    def write(scenario: Scenario, value: float) -> Scenario:
+        # The fatality that was answered stays, whatever the length of the illness.
+        fatality = value if path == FATALITY else scenario.get(FATALITY)
+        changed = scenario if path == FATALITY else with_values(scenario, {path: value})
+        changed = edited(changed, changed, "set", FATALITY, float(f"{fatality:.4g}"))
+        return _with_start(changed, SIZE, changed.get(SIZE)) if _is_outbreak(changed) else changed
+
+    setting = CASE_FATALITY if path == FATALITY else all_settings()[path]
+    if path == "vaccine.efficacy":
+        setting = replace(setting, label=N_("Vaccine efficacy"))
+    return Number(
+        replace(setting, symbol=""),
+        lambda x: float(f"{x.get(path):.4g}") if _is_asked(x) else None,
+        write,
+    )
+
+
 NUMBERS = {
     f"{OUTBREAK}.{name}": number
     for name, number in {
@@ -125,7 +158,13 @@ NUMBERS = {
             "arrival",
             day_of_period(N_("They arrive"), N_("Today is day 0. You can type “3 weeks”.")),
         ),
-        "teams": _plain(START_DAY, _has_campaign, _asked(START_DAY, N_("Teams can start"), "")),
+        "teams": Number(
+            _asked(START_DAY, N_("Teams can start"), ""),
+            lambda x: x.get(teams_start(x)) if has(x, CAMPAIGN) or has(x, RINGS) else None,
+            lambda x, day: with_values(x, {teams_start(x): day}),
+        ),
+        "ring": _plain(_RING, lambda x: has(x, RINGS), replace(all_settings()[_RING], symbol="")),
+        **{name: _of_the_disease(path) for name, path in OF_THE_DISEASE.items()},
         "reach": _plain(
             REACH,
             _has_campaign,
@@ -184,6 +223,8 @@ def outbreak_states(scenario: Scenario, magnitude: float) -> dict[str, Any]:
         DISEASE: {"text": origin.disease},
     }
     states |= _place_states(origin)
+    if _is_asked(scenario):
+        states[CALLED] = {"text": origin.called}
     for path, (setting, read, _write) in numbers(scenario).items():
         if (value := read(scenario)) is not None:
             states[path] = {"value": value, "text": setting.show(value)}
@@ -234,6 +275,8 @@ def answered(scenario: Scenario, action: str, path: str, value: Any) -> Scenario
         return number.write(scenario, amount or 0.0)
     if path == DISEASE:
         return rebuilt(scenario, disease=find_disease(value))
+    if path == CALLED:
+        return answers.named(scenario, value or "")
     if path == PLACE:
         return _with_place(scenario, value)
     if path == SPLIT:
