@@ -10,7 +10,7 @@ from doselim.model.errors import InputError, quote, suggest
 from doselim.model.population import Contacts, Population
 from doselim.model.products import Treatment
 from doselim.model.response import Campaign
-from doselim.model.start import Census, Counted, Outbreak, Start, Today, UnderWay
+from doselim.model.start import Counted, Outbreak, Start, Today, UnderWay
 
 
 def check_groups(
@@ -104,8 +104,7 @@ def share_not_immune(population: Population, start: Outbreak | Counted) -> float
 
 def _check_under_way(population: Population, start: UnderWay) -> None:
     groups = max(len(population.groups), 1)
-    shapes = ([*map(len, x.of_people)] for x in start.doubts)
-    if len(start.people) != groups or any(x != [len(Census.model_fields)] * groups for x in shapes):
+    if len(start.people) != groups or not all(x.fits(groups) for x in start.doubts):
         problem = _(
             "This start was fitted for other groups. Go back to the whole outbreak, on the Data "
             "page."

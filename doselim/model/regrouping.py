@@ -33,6 +33,8 @@ def value_in_force(scenario: Scenario, path: str) -> Any:
         return scenario.get("start.immune_fraction")
     if value is None and re.fullmatch(rf"{PHASES}\.\d+\.coverage", path):
         return scenario.vaccine.campaign.coverage
+    if value is None and path == "vaccine.first_dose_efficacy":
+        return scenario.vaccine.efficacy
     return value
 
 

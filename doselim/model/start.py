@@ -162,18 +162,21 @@ class Count(Section):
 _Slope = Annotated[FiniteFloat, AfterValidator(lambda slope: min(max(slope, -10), 10))]
 
 
-def _for_every_state(slopes: tuple[float, ...]) -> tuple[float, ...]:
-    lacking = len(Census.model_fields) - len(slopes)
-    return slopes + (0.0,) * lacking if len(slopes) >= len(_STORED_ORDER) else slopes
-
-
 class Doubt(Section):
     """One standard deviation of a fit, in one direction: the change in each logarithm."""
 
     is_row = True
     of_settings: Annotated[tuple[tuple[str, _Slope], ...], Field(max_length=10)] = ()
-    of_people: tuple[Annotated[tuple[_Slope, ...], AfterValidator(_for_every_state)], ...] = ()
+    of_people: tuple[tuple[_Slope, ...], ...] = ()
     """As `UnderWay.people`, in the order of `Census`."""
+
+    def fits(self, groups: int) -> bool:
+        lengths = range(len(_STORED_ORDER), len(Census.model_fields) + 1)
+        return len(self.of_people) == groups and all(len(x) in lengths for x in self.of_people)
+
+    @property
+    def of_every_state(self) -> list[tuple[float, ...]]:
+        return [x + (0.0,) * (len(Census.model_fields) - len(x)) for x in self.of_people]
 
 
 class Today(Start):

@@ -107,6 +107,12 @@ class Ages(Section):
         return np.append(people[0] * (1 - self.from_months / 12), people[1:])
 
 
+class UsualSeason(Sourced):
+    countries: list[Name]
+    amplitude: Annotated[FiniteFloat, Field(gt=0, le=1)]
+    peak_day_of_year: Annotated[int, Field(ge=1, le=365)]
+
+
 class Preset(Section):
     title: Name
     vaccine: Name = ""
@@ -117,6 +123,7 @@ class Preset(Section):
     ages: Ages = Ages()
     outlook: dict[str, Value] = {}  # noqa: RUF012
     record: Record | None = None
+    season: UsualSeason | None = None
     asks: bool = False
     """The guided start asks for its name and its main values."""
 
@@ -199,7 +206,12 @@ class Preset(Section):
     def texts(self) -> Iterator[str]:
         yield from filter(None, (self.title, self.vaccine, self.treatment, *self.leaves_out))
         by_age = (x for _name, x in self.ages if isinstance(x, ByAge))
-        sourced = *self.values.values(), *self.outlook.values(), *by_age
+        sourced = (
+            *self.values.values(),
+            *self.outlook.values(),
+            *by_age,
+            *filter(None, [self.season]),
+        )
         yield from [self.record.where] if self.record else []
         yield from (one.citation for one in sourced if one.citation)
 

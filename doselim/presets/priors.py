@@ -1,15 +1,18 @@
 """Giving a scenario its disease's priors, and the immunity that goes with them."""
 
+import datetime
 from collections.abc import Sequence
 
 import numpy as np
 
+from doselim.model.additions import SEASONS, has
 from doselim.model.document import with_values
+from doselim.model.needs import SEASON
 from doselim.model.origin import Origin, Source
 from doselim.model.priors import AT_RISK, OUTLOOK, Priors
 from doselim.model.problem import starting_share
 from doselim.model.regrouping import GROUPS
-from doselim.model.scenario import Scenario
+from doselim.model.scenario import DAYS_A_YEAR, Scenario
 from doselim.model.start import Counted, Outbreak
 from doselim.presets.diseases import Preset, presets
 from doselim.presets.places import countries
@@ -65,6 +68,20 @@ def _preset_of(scenario: Scenario) -> Preset | None:
 def usual_priors(scenario: Scenario) -> Priors:
     """Those of its disease's file, or else wide ones."""
     return preset.priors() if (preset := _preset_of(scenario)) else Priors()
+
+
+def with_usual_season(scenario: Scenario, day_0: datetime.date | None) -> Scenario:
+    """That of its disease in its country, once there is a calendar. One's own is kept."""
+    season, origin = (preset := _preset_of(scenario)) and preset.season, scenario.origin
+    if not (season and origin and day_0 and origin.country in season.countries):
+        return scenario
+    if has(scenario, SEASONS):
+        return scenario
+    peak = (season.peak_day_of_year - day_0.timetuple().tm_yday) % DAYS_A_YEAR
+    source = Source(path=SEASON, value=season.amplitude, source=season.citation)
+    sources = (*(x for x in origin.sources if x.path != SEASON), source)
+    values = {"amplitude": season.amplitude, "peak_day": peak}
+    return with_values(scenario.put("origin.sources", sources), {SEASONS: values})
 
 
 def with_priors(scenario: Scenario) -> Scenario:

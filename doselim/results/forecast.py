@@ -62,7 +62,7 @@ class FitAxes(Axes):
                     path, as_setting(np.clip(value * factor, *self._known[path].valid))
                 )
         people = np.array([[n for _state, n in group] for group in start.people])
-        drawn = people * np.exp(np.tensordot(draws, [x.of_people for x in self._doubts], 1))
+        drawn = people * np.exp(np.tensordot(draws, [x.of_every_state for x in self._doubts], 1))
         alive = np.maximum(drawn[..., _ALIVE].sum(axis=-1), 1e-300)
         drawn[..., _ALIVE] *= (people[:, _ALIVE].sum(axis=-1) / alive)[..., None]
         return scenario.put("start.people", tuple(census_rows(drawn.clip(max=MOST_PEOPLE))))

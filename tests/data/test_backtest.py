@@ -70,7 +70,7 @@ def test_a_backtest_scores_what_the_outlook_said(tmp_path):
     assert (score["weeks"], score["outlooks"]) == (26, 12)
     assert score["held_by_90"] == np.mean((low <= seen) & (seen <= high))
     assert score["score"] > 0
-    assert "D3: outlooks for the next 4 weeks" in (tmp_path / "p.svg").read_text()
+    assert "D3: 4 weeks ahead" in (tmp_path / "p.svg").read_text()
     assert "Replaying" in done.stderr
 
 

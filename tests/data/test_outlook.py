@@ -16,6 +16,7 @@ from doselim.model.flows import PEOPLE
 from doselim.model.link import from_link, to_link
 from doselim.model.regrouping import renamed, without_groups
 from doselim.presets.answers import Doses, guided, rebuilt, with_doses, with_ill
+from doselim.results.draws import STATES
 from doselim.results.outcomes import OUTCOMES
 from doselim.results.outlook import current
 from doselim.results.outlook.bands import bands_of
@@ -117,7 +118,11 @@ def test_a_change_to_the_future_never_refits_and_one_to_the_past_does(monkeypatc
     with monkeypatch.context() as patch:
         patch.setattr(current, "filtered", lambda *_given: pytest.fail("it was fitted again"))
         assert outlook(with_values(today, future)).scenario.start == today.start
-    for past in ({"population.size": 3e6}, {"vaccine.efficacy": 0.1}, {"disease.latent_days": 3}):
+    for past in (
+        {"population.size": 3e6},
+        {"vaccine.first_dose_efficacy": 0.1},
+        {"disease.latent_days": 3},
+    ):
         edited = with_values(today, past)
         assert simulate(edited).scenario.start.typical != today.start.typical
 
@@ -132,7 +137,7 @@ def test_the_response_so_far_is_given_and_the_rest_keeps_its_dates():
     assert [(x.day, x.doses) for x in today.vaccine.supply.deliveries] == [(14, 100_000)]
     assert [(x.start_day, x.end_day) for x in today.measures] == [(0, 7)]
     draws = draws_of(today)
-    covered = draws.people[:, 0, -1] / draws.at_risk
+    covered = draws.people[:, 0, STATES.index("Q")] / draws.at_risk
     assert covered == approx(min(reached, 200_000 / today.vaccine.course), rel=1e-3)
     # Counts that rise in spite of a campaign mean that the disease spreads more easily.
     assert np.median(draws.r0) > np.median(draws_of(outlook(TOWN, weekly(RISING)).scenario).r0)

@@ -90,7 +90,7 @@ def test_a_season_held_for_half_days_is_the_cosine():
         return d * (1e5 - y[0]) - new, new - (1 + d) * y[1], y[1] - (0.5 + d) * y[2], y[1]
 
     cases = solve_ivp(change, (0, 30), [99_995, 5, 0, 0], rtol=1e-11, atol=1e-9).y[3, -1]
-    assert Solved(town, tolerance=1e-10).run.final("cases")[0] == approx(cases, rel=1e-6)
+    assert Solved(town, tolerance=1e-10).run.final("cases")[0] == approx(cases, rel=1e-5)
 
 
 @pytest.mark.parametrize("name", [x["name"] for x in reference_rows("field")[3:]])

@@ -79,7 +79,7 @@ def test_the_doubling_time_is_that_of_the_euler_lotka_equation(disease):
 
 
 @pytest.mark.parametrize(
-    ("disease", "known"), [("measles", 0.0132), ("cholera", 0.05), ("ebola", 0.629)]
+    ("disease", "known"), [("measles", 0.0132), ("cholera", 0.01), ("ebola", 0.629)]
 )
 def test_the_case_fatality(disease, known):
     summary = simulate(one_generation(disease)).summary()
@@ -89,7 +89,7 @@ def test_the_case_fatality(disease, known):
 @pytest.mark.parametrize(
     ("disease", "of_infections", "known"),
     [
-        ("measles", 1, {0: (3.03 + 4 * 1.63) / 5, 1: 0.84, 2: 0.67}),
+        ("measles", 1, {0: (3.03 / 2 + 4 * 1.63) / 4.5, 1: 0.84, 2: 0.67}),
         ("influenza", 0.67, {0: 0.0185, 3: 0.656}),
         ("covid-19", 0.6, dict(enumerate([0.001, 0.003, 0.011, 0.037, 0.12, 0.41, 1.4, 4.6, 15]))),
     ],
@@ -127,9 +127,10 @@ def test_covid_kills_more_where_people_are_older():
 def test_treatment_saves_lives_and_leaves_spread_as_it_is(disease):
     given = build_scenario(disease)
     assert (given.vaccine.newborns.max, given.vaccine.routine.max) == (0, 0)
-    summary = simulate(with_values(given, {"treatment.supply": {"kind": "unlimited"}})).summary()
-    # Those whom care saves are infectious for longer.
-    assert summary["rv"] == approx(summary["r0"], rel=0.03)
+    care = {"treatment.supply": {"kind": "unlimited"}, "vaccine.rings.people_per_case": 0}
+    summary = simulate(with_values(given, care)).summary()
+    assert summary["rv"] == approx(summary["r0"], rel=1e-3)
+    assert summary["case_reduction"] > -1e-3
     assert summary["death_reduction"] > 0.03
 
 

@@ -84,7 +84,7 @@ def test_every_country_splits_into_balanced_ages_and_into_provinces():
 def test_merged_ages_keep_everyones_contacts():
     chad = countries()["TCD"]
     bands = np.append(chad.people[:15], sum(chad.people[15:]))
-    scenario = build_scenario("measles", "TCD", groups="ages")
+    scenario = build_scenario("influenza", "TCD", groups="ages")
     ours = np.average(np.sum(scenario.get(MATRIX), axis=1), weights=scenario.population.sizes)
     assert ours == approx(np.average(np.sum(chad.contacts, axis=1), weights=bands), rel=1e-3)
     assert scenario.get(MATRIX)[0][0] == approx(chad.contacts[0][0], rel=1e-3)
@@ -122,7 +122,8 @@ def test_the_data_package_stays_out_of_the_process_and_off_the_network(tmp_path)
 @pytest.mark.parametrize("disease", ["measles", "ebola", "influenza"])
 def test_those_incubating_let_the_outbreak_carry_on_smoothly(disease):
     given = with_values(
-        guided(disease), {"population.size": 1e9, "disease.asymptomatic_infectiousness": 0}
+        guided(disease),
+        {"population.size": 1e9, "population.at_risk": 1, "disease.asymptomatic_infectiousness": 0},
     )
     run = simulate(with_ill(given, 1000).put("horizon_days", 10.0))
     growth = np.diff(np.log(run.series["I"]))
@@ -152,4 +153,4 @@ def test_a_disease_that_cannot_spread_says_why():
     assert "only 0.6 others" in finding(simulate(aged))
     assert "even with nobody immune" in finding(simulate(guided("cholera").put("disease.r0", 0.9)))
     with speaking("fr"):
-        assert guided("measles", "TCD").population.names[0] == "0–4 ans"
+        assert guided("measles", "TCD").population.names[0] == "6–59 mois"

@@ -13,6 +13,7 @@ from doselim.backend.work import forecast_work
 from doselim.explore.compute.pins import load_pins, pins_from_document
 from doselim.model.document import to_document
 from doselim.model.link import from_link, unpack_json
+from doselim.model.scenario import death_rate_for
 from tests.client import Client
 from tests.outbreaks import weekly
 from tests.released import interface
@@ -60,7 +61,9 @@ def test_a_plan_from_today_keeps_its_band():
 
 def test_the_fit_of_a_preset_keeps_its_numbers():
     was = NUMBERS["fit of a preset"]
+    # The preset's fatality was 5% then.
     preset = doselim.build_scenario("cholera", "COD", "Nord-Kivu")
+    preset = preset.put("disease.death_rate", death_rate_for(0.05, 2))
     found = doselim.fit(preset, weekly(was["weekly"]), ["disease.r0", "start.latent"])
     assert found.scenario.disease.r0 == approx(was["r0"], rel=1e-4)
     cases = doselim.simulate(found.from_today()).summary()["cases"]

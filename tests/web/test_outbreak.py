@@ -16,14 +16,14 @@ WORDS = {
         "3 weeks",
         "Show the results",
         "Get the brief",
-        "Vaccinate Ages 0–4 first",
+        "Vaccinate 6–59 months first",
     ),
     "fr": (
         "Partir de votre flambée",
         "dans trois semaines",
         "Voir les résultats",
         "Obtenir la note",
-        "Vacciner d’abord 0–4 ans",
+        "Vacciner d’abord 6–59 mois",
     ),
 }
 

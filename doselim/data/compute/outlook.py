@@ -20,7 +20,7 @@ from doselim.model.scenario import Scenario
 from doselim.model.settings import Setting, Slider
 from doselim.model.so_far import first_days_of, moved_to
 from doselim.model.start import Count, Counted, Outbreak, Part, UnderWay
-from doselim.presets.priors import with_priors
+from doselim.presets.priors import with_priors, with_usual_season
 from doselim.results.draws import Draws
 from doselim.results.outcomes import doses_in_a_unit
 from doselim.results.outlook.bands import bands_of
@@ -91,7 +91,10 @@ def outlook_from(
     if cases is None:
         scenario = up_to_date(with_priors(scenario), effort)
     else:
-        scenario = _with_counts(scenario, _placed(cases, scenario, notes), incomplete, effort)
+        cases = _placed(cases, scenario, notes)
+        if not isinstance(scenario.start, Counted):
+            scenario = with_usual_season(scenario, cases.origin)
+        scenario = _with_counts(scenario, cases, incomplete, effort)
     return Outlook(scenario, tuple(notes), draws_of(scenario, effort))
 
 

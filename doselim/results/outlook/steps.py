@@ -9,7 +9,7 @@ import numpy as np
 
 from doselim.model.drawn import WEEK
 from doselim.model.rates import Floats
-from doselim.model.start import Count, Counted, Stretch
+from doselim.model.start import Counted, Stretch
 
 _INSTANT = 1e-6
 
@@ -63,8 +63,9 @@ def cases_by_group(start: Counted, names: tuple[str, ...], block: Block) -> Floa
 
 def steps_of(start: Counted) -> Iterator[Step]:
     blocks = blocks_of(start)
-    spans: tuple[Block | Stretch | Count, ...] = (*blocks, *start.so_far, start.counts[-1])
-    edges = sorted({0.0, *(round(day, 6) for x in spans for day in (x.first_day, x.end))})
+    spans: tuple[Block | Stretch, ...] = (*blocks, *start.so_far)
+    days_known = (start.counts[-1].end, *(day for x in spans for day in (x.first_day, x.end)))
+    edges = sorted({0.0, *(round(day, 6) for day in days_known)})
     for first, end in pairwise(edges):
         middle = (first + end) / 2
         block = next((x for x in blocks if x.first_day < middle < x.end), None)
