@@ -16,7 +16,7 @@ from typing import Any
 from benchmarks.scenarios import SCENARIOS
 from doselim.model.document import to_short_document
 
-RELEASE = "b033a2c"
+RELEASE = "1df59ec"
 ROUNDS = 7
 _ROOT = Path(__file__).parent.parent
 

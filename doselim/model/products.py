@@ -218,7 +218,7 @@ class Vaccine(Section):
         Setting(
             N_("Between doses"),
             N_("The average time from the first dose's protection to the full one."),
-            symbol="1/ν",
+            symbol="1/φ",
             unit=N_("days"),
             valid=(0.01, 36_500),
             slider=logarithmic(7, 365, 14, 21, 28),

@@ -33,7 +33,7 @@ _PLACES: dict[str, Point] = {
     "D_V": (80, 240),
     "D_T": (856, 92),
     "P": (260, 240),
-    "U": (470, 360),
+    "U": (470, 350),
     "T": (660, 250),
     "Q": (80, 66),
     "H": (470, 66),
@@ -64,7 +64,7 @@ _STUBS = {
 _BENDS_AROUND: dict[str, dict[str, Sequence[Point]]] = {
     "P": {"end of vaccine protection": [(110, 240)]}
 }
-_STUBS_AROUND = {"T": {"death from the disease": 315}}
+_STUBS_AROUND = {"T": {"death from the disease": 315}, "U": {"natural death of L": 270}}
 
 _NAMES = {
     "birth": N_("Birth"),
@@ -150,7 +150,13 @@ def _values(simulation: Simulation, frames: Any) -> dict[str, Any]:
         )
         values[x] = np.nan_to_num(amounts, nan=BOTTOMLESS)
     first_dose = simulation.scenario.vaccine.first_dose_efficacy
-    values |= {"q": own.cut, "z": own.season, "r": own.r * own.ringing, "sigma_1": first_dose}
+    values |= {
+        "q": own.cut,
+        "z": own.season,
+        "r": own.r * own.ringing,
+        "sigma_1": first_dose,
+        "phi": own.nu,
+    }
     values |= {"c": values["c"] * values["working"], "min": np.minimum, "max": np.maximum}
     if groups:
         values |= {x: groups.series[x][frames] for x in OWN_STATE}

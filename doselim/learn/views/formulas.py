@@ -27,9 +27,9 @@ _GREEK = dict(
             "alpha",
             "rho",
             "iota",
-            "nu",
+            "phi",
         ),
-        "βγδεηκπσωξθαριν",
+        "βγδεηκπσωξθαριφ",
         strict=True,
     )
 )
@@ -83,7 +83,13 @@ def _typeset(node: ast.expr) -> list[Node]:
 @cache
 def as_shown(model: Model) -> Model:
     """Without what only the kernels need. `c` and `r` are 0 while their teams are off."""
-    short = {"cut": "q", "season": "z", "leak_1": "1 - sigma_1", "early": "sigma_1 / sigma"}
+    short = {
+        "cut": "q",
+        "nu": "phi",
+        "season": "z",
+        "leak_1": "1 - sigma_1",
+        "early": "sigma_1 / sigma",
+    }
     return model.given(sliver="-inf", working="1", ringing="1", **short).expanded("s")
 
 

@@ -132,7 +132,7 @@ def _of_the_disease(path: str) -> Number:
     if path == "vaccine.efficacy":
         setting = replace(setting, label=N_("Vaccine efficacy"))
     return Number(
-        replace(setting, symbol=""),
+        replace(setting, symbol="", help=setting.help if path == "disease.r0" else ""),
         lambda x: float(f"{x.get(path):.4g}") if _is_asked(x) else None,
         write,
     )
