@@ -30,6 +30,7 @@
     return {
       value: draft?.text ?? control?.text ?? "",
       "aria-invalid": Boolean(error),
+      "data-sent": !draft || draft.sent ? "yes" : undefined,
       autoComplete: "off",
       spellCheck: false,
       onChange: (event) => setDraft({ text: event.target.value, sent: false }),

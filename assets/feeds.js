@@ -131,6 +131,7 @@
     }
     if (reply.notice) changes.notice = reply.notice;
     doselim.update(changes);
+    if (reply.feed === LIVE) doselim.noteStep(reply, flight.request.edits);
     if (reply.goTo) doselim.goTo(reply.goTo);
     pump();
   }
@@ -178,7 +179,7 @@
     // The server's refusal would reach only the console.
     if (edit.action !== "set" && isTooLarge(edit)) return doselim.update({ notice: doselim.words.tooLarge });
     if (edit.action === "set" && edits.at(-1)?.path === edit.path) edits.pop();
-    edits.push(edit);
+    edits.push({ ...edit, gesture: doselim.gestureOf(edit) });
     lastEdit = performance.now();
     doselim.updateIn("editing", edit.path ?? "", true);
     pump();

@@ -25,6 +25,8 @@
     sent: null, // the share of an upload that has left
     added: "", // the part that its button has just added
     guiding: false, // whether the guided start's dialog is open
+    canUndo: false,
+    canRedo: false,
     notice: "",
     table: null, // a chart's data, while it is shown
   };

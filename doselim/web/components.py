@@ -146,6 +146,10 @@ class ShareButton(_Own):
     """Shows the link and its QR code, with other packed `choices` or a `fragment` if given."""
 
 
+class StepButtons(_Own):
+    """Undo and Redo."""
+
+
 class LanguageButton(_Own):
     """Shows the same page in another language."""
 

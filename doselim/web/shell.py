@@ -22,6 +22,7 @@ from doselim.web.components import (
     PresentButton,
     ShareButton,
     Static,
+    StepButtons,
 )
 from doselim.web.feeds import DOWNLOAD
 from doselim.web.language import COOKIE
@@ -105,6 +106,7 @@ def _header(site: Site, hosts: list[str]) -> Component:
             html.H1("doselim"),
             _navigation(site, hosts),
             _disclaimer(),
+            StepButtons(undo=_("Undo"), redo=_("Redo")),
             _share(),
             OpenButton(
                 _("Open"),

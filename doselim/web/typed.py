@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from doselim.dates import spelling
@@ -12,8 +13,12 @@ from doselim.model.settings import Setting
 from doselim.model.supply import Delivery
 
 _SPAN = re.compile(
-    r"(?:in |dans )?(?P<amount>[\d.,]{1,9}|[a-z]+ ) ?(?:(?P<weeks>weeks?|semaines?)|days?|jours?)"
+    r"(?:in |dans )?(?P<amount>[\d.,]{1,9}|[a-z]+ ) ?(?P<unit>day|jour|week|semaine|month|moi)s?"
 )
+_DAYS_IN = {"day": 1, "jour": 1, "week": 7, "semaine": 7, "month": 30, "moi": 30}
+_COUNTED = "people", "doses", "beds"
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_LARGE = re.compile(r"(?P<amount>[\d.,]{1,9}) ?(?P<size>k|m|millions?)", re.IGNORECASE)
 _IN_WORDS = {
     word: str(number)
     for words in (
@@ -46,7 +51,7 @@ def read_number(setting: Setting, text: str, start: date | None = None) -> float
     words = {"text": quote(text), "allowed": allowed}
     if not text:
         raise InputError(_("This cannot be blank. Use {allowed}.").format(**words))
-    parsed = parse_number(text) if len(text) <= 100 else None
+    parsed = _parse(text, setting) if len(text) <= 100 else None
     if parsed is None:
         raise InputError(_("{text} is not a number. Use {allowed}.").format(**words))
     number, is_percentage = parsed
@@ -60,11 +65,21 @@ def read_number(setting: Setting, text: str, start: date | None = None) -> float
         raise InputError(_("{text} is not allowed. Use {allowed}.").format(**words)) from None
 
 
+def _parse(text: str, setting: Setting) -> tuple[Decimal, bool] | None:
+    # Nobody counts people or doses to three decimals, whatever the page's language.
+    if setting.unit in _COUNTED and _THOUSANDS.fullmatch(text):
+        return parse_number(re.sub("[.,]", "", text))
+    large = _LARGE.fullmatch(text) if setting.unit.startswith(_COUNTED) else None
+    if large and (amount := parse_number(large["amount"])):
+        return amount[0] * (1000 if large["size"] in "kK" else 10**6), False
+    return parse_number(text)
+
+
 def _read_day(text: str, start: date | None) -> float | None:
-    """A date, "day 60", "3 weeks" or "week 9". Week 1 starts on day 0."""
+    """A date, "day 60", "3 weeks", "1 month" or "week 9". Week 1 starts on day 0."""
     span = _SPAN.fullmatch(simple(text))
     if span and (amount := parse_number(_IN_WORDS.get(span["amount"].strip(), span["amount"]))):
-        return float(amount[0]) * (7 if span["weeks"] else 1)
+        return float(amount[0]) * _DAYS_IN[span["unit"]]
     if not (spelt := spelling(text)):
         return None
     if spelt.unit in ("day", "week"):
