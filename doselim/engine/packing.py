@@ -48,6 +48,7 @@ _AFTER_RULES = FIRST_RULE + 2 * RULE_SIZE
     IMPORTS,
     AMPLITUDE,
     PEAK_DAY,
+    SEASON_SPAN,  # in days: see `timetable.py`
     BEDS,
     CAN_DIE_OUT,
     BEYOND_THE_PAPER,  # how far the chain must go: 0 not at all, 1 to a response, 2 to every flow
@@ -55,7 +56,7 @@ _AFTER_RULES = FIRST_RULE + 2 * RULE_SIZE
     _,
     COURSE_AT,  # where the measures end, and the course of transmission starts
     FIRST_MEASURE,
-) = range(_AFTER_RULES, _AFTER_RULES + 16)
+) = range(_AFTER_RULES, _AFTER_RULES + 17)
 CONTACT, WORKING, SEASON, IOTA, RINGING = map(Rates._fields.index, TIMED)
 MOST_REACHED = Rates._fields.index("Q_most")
 FIRST_DOSE_RATE = Rates._fields.index(next(iter(DOSE_RATES)))
@@ -136,6 +137,7 @@ def pack(problem: Problem, size: int = 1) -> Problems:
         timetable.imports,
         timetable.amplitude,
         timetable.peak_day,
+        1.0,
         problem.beds,
         problem.model.can_die_out,
         2 if features.imports or features.two_doses or features.rings else beyond,

@@ -17,6 +17,7 @@ from doselim.engine.packing import (
     RINGING,
     RINGS_DAY,
     SEASON,
+    SEASON_SPAN,
     WORKING,
 )
 from doselim.model.problem import NEVER
@@ -24,7 +25,6 @@ from doselim.model.rates import Floats
 from doselim.model.scenario import DAYS_A_YEAR
 
 _A_DAY = 2 * math.pi / DAYS_A_YEAR
-_TO_THE_MEAN = math.sin(_A_DAY / 2) / (_A_DAY / 2) / math.cos(_A_DAY / 3)
 
 
 @inlined
@@ -52,14 +52,17 @@ def season_on(constants: Floats, t: float) -> float:
 
 @inlined
 def _held_season(constants: Floats, t: float) -> tuple[float, float]:
-    """What stands for the season in this half of the day, and when that ends.
+    """What stands for the season in this half of a span, and when that ends.
 
-    The values a sixth of a day from each end give the day's mean and its trend, as in a
+    The values a sixth of a span from each end give the span's mean and its trend, as in a
     commutator-free Magnus method. The error is of fourth order, and no kernel needs a clock.
     """
-    day = math.floor(t)
-    at, end = (day + 1 / 6, day + 0.5) if t < day + 0.5 else (day + 5 / 6, day + 1.0)
-    return max(1 + _TO_THE_MEAN * (season_on(constants, at) - 1), 0.0), end
+    span = constants[SEASON_SPAN]
+    first, angle = span * math.floor(t / span), _A_DAY * span
+    at, end = (1 / 6, 0.5) if t < first + span / 2 else (5 / 6, 1.0)
+    swing = season_on(constants, first + at * span) - 1
+    to_the_mean = math.sin(angle / 2) / (angle / 2) / math.cos(angle / 3)
+    return max(1 + to_the_mean * swing, 0.0), first + end * span
 
 
 @routine

@@ -124,3 +124,10 @@ def test_a_missing_week_is_unknown_and_a_long_gap_parts_two_outbreaks():
 def test_a_table_that_cannot_be_replayed_says_why(text, disease, message):
     with pytest.raises(InputError, match=message):
         read(text, disease)
+
+
+def test_a_name_in_another_case_or_without_its_accent_is_the_same_outbreak():
+    names = "Kalémie", "KALEMIE", "Kalémie.", "kalémie"
+    table = "district,week,cases\n" + "".join(f"{x},{i},{9 - i}\n" for i, x in enumerate(names, 1))
+    (found,) = outbreaks_from(table.encode(), Choices(), "cholera", 9000, [])
+    assert (found.name, list(found.weekly)) == ("Kalémie", [8, 7, 6, 5])

@@ -93,6 +93,12 @@ def test_a_season_held_for_half_days_is_the_cosine():
     assert Solved(town, tolerance=1e-10).run.final("cases")[0] == approx(cases, rel=1e-5)
 
 
+def test_a_season_held_for_half_weeks_is_close_enough_for_draws():
+    town = response("seasons", "field")
+    rough, fine = (Solved(town, tolerance=x).run.final("cases")[0] for x in (1e-4, 1e-8))
+    assert rough == approx(fine, rel=1e-3)
+
+
 @pytest.mark.parametrize("name", [x["name"] for x in reference_rows("field")[3:]])
 def test_alike_groups_fare_as_one_population(name):
     whole = with_values(response(name, "field"), {"start.kind": "outbreak"})

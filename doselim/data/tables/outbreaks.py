@@ -66,9 +66,11 @@ def outbreaks_from(
     )
 
     members: dict[tuple[str, ...], list[int]] = {}
+    spellings: dict[tuple[str, ...], tuple[str, ...]] = {}
     for at in np.argsort(records.days, kind="stable").tolist():
         key = tuple(x.cells[records.rows[at]] for x in dict.fromkeys((*labels, *diseases)))
-        members.setdefault(key, []).append(at)
+        # A name that is spelt in two ways is one outbreak, under its first spelling.
+        members.setdefault(spellings.setdefault(tuple(map(folded, key)), key), []).append(at)
     counts = records.amounts["cases"].sum(axis=1)
     series = [x[~np.isnan(x)] for x in (counts[at] for at in members.values())]
     cumulative = choices.cumulative

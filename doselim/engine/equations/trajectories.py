@@ -19,6 +19,7 @@ from doselim.engine.formulas import (
 from doselim.engine.interruption import checkpoint
 from doselim.engine.jit import inlined, kernel
 from doselim.engine.packing import (
+    AMPLITUDE,
     D_T,
     D_V,
     EQUATION_VARIABLES,
@@ -27,6 +28,7 @@ from doselim.engine.packing import (
     RATES_SIZE,
     REACHED,
     SEASON,
+    SEASON_SPAN,
     SIZE,
     WORKING,
     Problems,
@@ -44,6 +46,8 @@ from doselim.model.problem import NEVER
 from doselim.model.rates import Curve, Floats
 
 TOLERANCE = 1e-6
+_ROUGH, _ROUGH_SPAN = 1e-4, 7
+"""From this tolerance on, as for an outlook's draws, the season is followed by the week."""
 AT_HORIZON = np.array([NEVER])
 
 
@@ -115,6 +119,9 @@ def solve(
     """
     # The kernel writes the days of reactive orders.
     packed, n = problems._replace(days=problems.days.copy()), len(problems.days)
+    if tolerance >= _ROUGH and packed.constants[:, AMPLITUDE].any():
+        packed = packed._replace(constants=packed.constants.copy())
+        packed.constants[:, SEASON_SPAN] = _ROUGH_SPAN
     groups = group_count(problems)
     solutions = integrator.Solutions(
         samples=np.zeros((n, len(times), vector_size(groups * each_group))),
