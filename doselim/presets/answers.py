@@ -42,7 +42,6 @@ START_DAY, REACH = f"{CAMPAIGN}.start_day", f"{CAMPAIGN}.people_per_day"
 _USUAL_ILL, _USUAL_ARRIVAL, _USUAL_SHARE_WITH_DOSES = 10, 21, 0.2
 _RINGS_START = f"{RINGS}.start_day"
 _USUAL_RINGS = 100
-_OF_THE_DISEASE = RINGS, SEASONS, FROM_OUTSIDE, FIRST_DOSE
 _CARRIED = "measures", "transmission", "start_date", "horizon_days", "ensemble", "treatment.supply"
 
 
@@ -220,7 +219,8 @@ def rebuilt(before: Scenario, **changes: Any) -> Scenario:
         *(["treatment.groups"] * same_groups),
     }
     if same_disease:
-        kept |= {x for addition in _OF_THE_DISEASE for x in parts_of(addition)}
+        added = (x for x in (SEASONS, FROM_OUTSIDE, FIRST_DOSE) if has(before, x))
+        kept |= {RINGS, *(path for x in added for path in parts_of(x))}
         after = named(after, old.called)
     values = {path: _at(document, path) for path in kept}
     if same_disease or not (_by_rings(before) or _by_rings(after)):

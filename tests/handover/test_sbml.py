@@ -56,6 +56,16 @@ SCENARIOS = {
     **{row.id: load_scenario(row.values[0]) for row in reference("groups", "simulate")},
     **{f"random groups {seed}": load_scenario(random_groups(seed)) for seed in range(3)},
     **{row.id: load_scenario(row.values[0]) for row in reference("field", "simulate")},
+    **{
+        f"dated, {name}": scenario(
+            start=OUTBREAK,
+            vaccine=one | {"expiry": "dated", "shelf_life_days": 60, "routine": {"max": 0.001}},
+        )
+        for name, one in (
+            ("listed", schedule((20, 9000), (200, 5000), initial=9000)),
+            ("ordered", reactive(threshold=5, total=30_000)),
+        )
+    },
     "a festival, on a changing course": with_values(CITY, CHANGING),
     "groups partly at risk": with_values(AGES, CHANGING | {"population.at_risk": 0.2}),
     "a typical outbreak": guided("cholera"),
