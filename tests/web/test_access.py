@@ -31,6 +31,8 @@ UNNAMED_CHARTS = """() => [...document.querySelectorAll(".card:has(.plot)")]
 def violations(tab):
     # A part that has just been drawn is still fading in, and so too pale.
     tab.page.wait_for_function("() => !document.getAnimations().length")
+    # The dose curves stick to the panel's top, and would cover part of whatever is scrolled there.
+    tab.page.evaluate("() => document.querySelector('.panel')?.scrollTo(0, 0)")
     found = Axe().run(tab.page, options=WCAG).response["violations"]
     return [(rule["id"], node["html"][:200]) for rule in found for node in rule["nodes"]]
 

@@ -13,8 +13,9 @@ def test_the_language_follows_each_browser_and_switches_with_the_scenario(open_t
     assert "Sans doses" in french.traces("new-cases")
     assert not french.page.evaluate(SIDEWAYS)
 
+    french.type("disease.latent_days", "1,500")
     changed = current(french.type("treatment.supply.initial", "1,000"))
-    assert changed.treatment.supply.initial == 1
+    assert (changed.disease.latent_days, changed.treatment.supply.initial) == (1.5, 1000)
     french.type("disease.r0", "trois")
     expect(french.around("disease.r0")).to_contain_text("n’est pas un nombre")
     assert b'lang="fr"' in french.export("Note à imprimer")
