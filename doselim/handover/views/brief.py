@@ -26,6 +26,8 @@ from doselim.handover.views.sources import sources_table
 from doselim.i18n import N_, _, language
 from doselim.model.document import file_stem, read_json, scenario_file, to_short_document
 from doselim.model.errors import InputError
+from doselim.model.problem import expires_on_a_date, features_of
+from doselim.model.products import PRODUCTS
 from doselim.model.regrouping import GROUPS, MATRIX, PHASES
 from doselim.model.scenario import Scenario
 from doselim.plan.views.answer import Answer
@@ -46,21 +48,11 @@ _NO_REAL_DISEASE = N_(
 _NOT_FITTED = N_(
     "It explores scenarios and does not forecast. Published values may not hold in this outbreak."
 )
-_LIMITS = (
-    N_("No infection comes in from outside, so elimination lasts only while that holds."),
-    N_("The equations count fractions of people, and can rebound where a real outbreak would end."),
-    N_("Doses expire at a steady rate, not on a date. Costs are the price of doses alone."),
-)
 _LUCK = N_(
     "The interval on a chance of elimination covers luck alone, not doubt about the settings."
 )
-_AS_ONE = N_(
-    "People mix evenly: there are no ages, places or seasons, and nobody reacts by themselves."
-)
-_IN_GROUPS = N_(
-    "People are alike within a group, and stay in it. There are no seasons, and nobody "
-    "reacts by themselves."
-)
+_AS_ONE = N_("People mix evenly: there are no ages or places, and nobody reacts by themselves.")
+_IN_GROUPS = N_("People are alike within a group, and stay in it. Nobody reacts by themselves.")
 _WIDE, _HALF, _LOW = (7.2, 2.6), (3.55, 2.7), (7.2, 2.2)
 _A_ROW = 0.2
 _IN_TABLES = GROUPS, MATRIX, f"{PHASES}."
@@ -77,6 +69,24 @@ def version() -> str:
         if not project.is_file():
             return _("(version unknown)")
         return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
+
+
+def _limits(scenario: Scenario) -> list[str]:
+    features = features_of(scenario)
+    decays = not all(expires_on_a_date(scenario.get(x)) for x in PRODUCTS)
+    applying = {
+        _("There are no seasons."): not features.seasons,
+        _(
+            "No infection comes in from outside, so elimination lasts only while that holds."
+        ): not features.imports,
+        _(
+            "The equations count fractions of people, and can rebound where a real outbreak "
+            "would end."
+        ): True,
+        _("Doses with no date of expiry are lost at a steady rate."): decays,
+        _("Costs are the price of doses alone."): True,
+    }
+    return [sentence for sentence, applies in applying.items() if applies]
 
 
 def _data_address(kind: str, content: bytes) -> str:
@@ -189,7 +199,9 @@ def brief(
         limits=[
             lead.limit,
             *left_out(scenario),
-            *map(_, (_IN_GROUPS if run.groups else _AS_ONE, *_LIMITS, *[_LUCK] * bool(ensemble))),
+            _(_IN_GROUPS if run.groups else _AS_ONE),
+            *_limits(scenario),
+            *[_(_LUCK)] * bool(ensemble),
         ],
         sources=sources_table(scenario),
         by_group=run.groups and by_group(run, run.groups),
